@@ -1,0 +1,1 @@
+//! Compiles RDF rulesets to Rust.

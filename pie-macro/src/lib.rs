@@ -1,0 +1,1 @@
+//! The include_ruleset! macro of pie-reasoner.

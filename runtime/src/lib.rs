@@ -1,0 +1,6 @@
+//! The terms, store and fixpoint of the pie reasoner.
+//!
+//! This crate is a part of `pie-reasoner`, and its interface may change in any release.
+
+pub mod batch;
+pub mod terms;

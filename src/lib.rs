@@ -1,0 +1,1 @@
+//! An RDF reasoner that compiles rules to Rust.
