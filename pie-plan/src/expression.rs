@@ -46,6 +46,8 @@ pub struct Measure {
     pub distinct: bool,
     /// The value of each match, or `None` for `COUNT(*)`.
     pub expression: Option<Expression>,
+    /// The plain text that `GROUP_CONCAT` puts between values, or `None` for one space.
+    pub separator: Option<String>,
     /// Where the result goes.
     pub target: Variable,
 }
@@ -98,8 +100,7 @@ macro_rules! named {
 
 named! {
     /// A way to combine the values of a group. None depends on their order: `SAMPLE` is the least
-    /// value, and `GROUP_CONCAT` joins the sorted values with the second argument of a `CONCAT`
-    /// call that the front end wraps around its expression.
+    /// value, and `GROUP_CONCAT` joins the sorted values with [`Measure::separator`].
     AggregateFunction {
         Count = "COUNT",
         Sum = "SUM",
