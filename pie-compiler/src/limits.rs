@@ -1,0 +1,25 @@
+//! The limits on a rule file. Each lies far above real use, and passing one is a quick error.
+
+/// The bytes of a rule file. Every offset so fits a [`Span`](pie_plan::Span).
+pub const MAX_FILE_BYTES: usize = 32 << 20;
+
+/// The rules and consistency checks of one file.
+pub const MAX_RULES: usize = 100_000;
+
+/// The premises of one rule, with those inside negations and aggregates.
+pub const MAX_PREMISES: usize = 64;
+
+/// The conclusions of one rule.
+pub const MAX_CONCLUSIONS: usize = 256;
+
+/// The constraints of one rule, in its body and its head together.
+pub const MAX_CONSTRAINTS: usize = 1024;
+
+/// The bytes of one term as N-Triples, of a variable's name, or of a rule's Id.
+pub const MAX_TERM_BYTES: usize = 64 << 10;
+
+/// How deep expressions, negations and class descriptions may nest.
+pub const MAX_NESTING: usize = 64;
+
+/// The findings that are shown for one file. The rest are counted.
+pub const MAX_DIAGNOSTICS: usize = 1000;
