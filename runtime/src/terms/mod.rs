@@ -3,6 +3,18 @@
 //! The top two bits of an id are its [`Kind`], so generated code tests a kind without a lookup,
 //! and the literals of a sorted run lie together.
 
+mod canonical;
+mod dictionary;
+mod table;
+mod texts;
+
+pub use canonical::{parse_term, push_term};
+pub use dictionary::{
+    Dictionary, MAX_TERM_BYTES, MAX_TERMS_PER_KIND, ReadGuard, Renumbering, TermError, Terms,
+    WriteGuard,
+};
+pub use table::TextHasher;
+
 /// A term's number in a dictionary.
 pub type Id = u32;
 
@@ -27,6 +39,7 @@ impl Kind {
     pub const ALL: [Self; 4] = [Self::Iri, Self::Literal, Self::Blank, Self::Internal];
 
     /// The kind of the term with this id.
+    #[inline]
     pub fn of(id: Id) -> Self {
         Self::ALL[(id >> INDEX_BITS) as usize]
     }
