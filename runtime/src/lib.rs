@@ -4,3 +4,4 @@
 
 pub mod batch;
 pub mod terms;
+pub mod values;
