@@ -250,6 +250,11 @@ impl Body {
         found
     }
 
+    /// Whether it has premises and constraints alone.
+    pub fn is_plain(&self) -> bool {
+        self.filters.is_empty() && self.bindings.is_empty() && self.nested().next().is_none()
+    }
+
     /// The bodies of the negations and aggregates directly inside this one.
     pub fn nested(&self) -> impl Iterator<Item = &Self> {
         self.negations.iter().chain(self.aggregates.iter().map(|aggregate| &aggregate.body))
@@ -262,6 +267,20 @@ impl Body {
 }
 
 impl Rule {
+    /// What makes the rule fire: its body and, for a check, the absence of its conclusions.
+    pub fn condition(&self) -> Body {
+        let mut body = self.body.clone();
+        if self.kind == RuleKind::Check && !self.conclusions.is_empty() {
+            let lines = self.conclusions.iter();
+            body.negations.push(Body {
+                premises: lines.clone().map(|line| line.atom.clone()).collect(),
+                constraints: lines.flat_map(|line| line.constraints.iter().cloned()).collect(),
+                ..Body::default()
+            });
+        }
+        body
+    }
+
     /// The variables of the conclusions that the body does not bind.
     pub fn free_variables(&self) -> BTreeSet<Variable> {
         let bound = self.body.bound();
