@@ -1,1 +1,5 @@
 //! An RDF reasoner that compiles rules to Rust.
+
+mod builtin;
+
+pub use builtin::Builtin;
