@@ -3,10 +3,12 @@
 mod check;
 mod diagnostic;
 pub mod limits;
+mod source;
 mod syntax;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
 pub use pie_plan::{Program, Source};
+pub use source::{ReadError, decode, read};
 pub use syntax::Language;
 
 /// A rule file without errors.
@@ -24,6 +26,7 @@ pub struct Compiled {
 ///
 /// Every finding in the file, if one of them is an error.
 pub fn compile(source: Source) -> Result<Compiled, Diagnostics> {
+    let source = source::normalize(source)?;
     let mut found = Vec::new();
     let mut program = syntax::parse(&source, &mut found);
     program.source = source;

@@ -15,11 +15,20 @@ pub const MAX_CONCLUSIONS: usize = 256;
 /// The constraints of one rule, in its body and its head together.
 pub const MAX_CONSTRAINTS: usize = 1024;
 
-/// The bytes of one term as N-Triples, of a variable's name, or of a rule's Id.
+/// The bytes of one term as N-Triples.
 pub const MAX_TERM_BYTES: usize = 64 << 10;
+
+/// The bytes of all the terms of a `.pie` file, with their prefixes spelled out.
+pub const MAX_EXPANDED_BYTES: usize = 256 << 20;
+
+/// The bytes of a variable's name or a rule's Id in a `.pie` file.
+pub const MAX_NAME_BYTES: usize = 1024;
+
+/// The bytes of one line of a `.pie` file.
+pub const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// How deep expressions, negations and class descriptions may nest.
 pub const MAX_NESTING: usize = 64;
 
-/// The findings that are shown for one file. The rest are counted.
+/// The findings that are shown for one file.
 pub const MAX_DIAGNOSTICS: usize = 1000;

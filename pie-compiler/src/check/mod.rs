@@ -2,16 +2,46 @@
 //!
 //! Each is a `fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>)`, and changes nothing.
 
+mod constants;
+mod cross_product;
+pub(crate) mod encoding;
+mod futility;
+mod invention;
+mod repeated_id;
+pub(crate) mod size;
+mod slip;
+
 use crate::Diagnostic;
-use pie_plan::Program;
+use pie_plan::{Program, Rule, Span};
 
 type Pass = fn(&Program, &mut Vec<Diagnostic>);
 
-const PASSES: &[Pass] = &[];
+/// The passes that may count on a program within the limits.
+const PASSES: &[Pass] = &[
+    encoding::check,
+    repeated_id::check,
+    futility::check,
+    slip::check,
+    cross_product::check,
+    invention::check,
+];
 
 /// Runs every check.
 pub(crate) fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
-    for pass in PASSES {
-        pass(program, diagnostics);
+    let before = diagnostics.len();
+    size::check(program, diagnostics);
+    if diagnostics.len() == before {
+        PASSES.iter().for_each(|pass| pass(program, diagnostics));
     }
+}
+
+/// Adds a label, unless the span is empty because the language has no text to point at.
+fn point(diagnostic: Diagnostic, span: Span, text: &str) -> Diagnostic {
+    if span.start == span.end { diagnostic } else { diagnostic.label(span, text) }
+}
+
+/// Names the rule, and points at it if the diagnostic points at nothing closer.
+fn about(rule: &Rule, diagnostic: Diagnostic) -> Diagnostic {
+    let diagnostic = diagnostic.in_rule(&rule.id);
+    if diagnostic.labels.is_empty() { point(diagnostic, rule.place.span, "") } else { diagnostic }
 }

@@ -4,6 +4,7 @@
 //! [`Diagnostics`], at the edge, knows the source and turns spans into lines and columns.
 
 mod render;
+pub(crate) mod wording;
 
 use crate::limits::MAX_DIAGNOSTICS;
 use pie_plan::{Source, Span};
@@ -32,8 +33,6 @@ pub struct Diagnostic {
     pub message: String,
     /// The places concerned, the main one first. Empty if it is about the whole file.
     pub labels: Vec<Label>,
-    /// Where the main label starts. [`Diagnostics::new`] fills it in.
-    pub position: Option<Position>,
     /// The Id of the rule that it is in.
     pub rule: Option<String>,
     /// The fix.
@@ -47,6 +46,8 @@ pub struct Label {
     pub span: Span,
     /// What to write beside it. It may be empty.
     pub text: String,
+    /// Where the span starts. [`Diagnostics::new`] fills it in.
+    pub position: Position,
 }
 
 /// A place as an editor shows it.
@@ -63,7 +64,11 @@ pub struct Position {
 pub struct Diagnostics {
     source: Source,
     items: Vec<Diagnostic>,
-    omitted: usize,
+    is_cut_short: bool,
+}
+
+impl Position {
+    const START: Self = Self { line: 1, column: 1 };
 }
 
 impl Severity {
@@ -79,7 +84,7 @@ impl Severity {
 
 impl Diagnostic {
     fn new(severity: Severity, code: &'static str, message: String) -> Self {
-        Self { severity, code, message, labels: Vec::new(), position: None, rule: None, help: None }
+        Self { severity, code, message, labels: Vec::new(), rule: None, help: None }
     }
 
     /// A mistake that makes the file unusable.
@@ -106,7 +111,7 @@ impl Diagnostic {
     /// Underlines `span`, with `text` beside it. The first span given is the main one.
     #[must_use]
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: text.into() });
+        self.labels.push(Label { span, text: text.into(), position: Position::START });
         self
     }
 
@@ -129,6 +134,11 @@ impl Diagnostic {
         self.labels.first().map(|label| label.span)
     }
 
+    /// Where the main label starts.
+    pub fn position(&self) -> Option<Position> {
+        self.labels.first().map(|label| label.position)
+    }
+
     /// Whether it makes the file unusable.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
@@ -138,13 +148,13 @@ impl Diagnostic {
 impl Diagnostics {
     /// Sorts and locates the findings in `source`. Past [`MAX_DIAGNOSTICS`], the gravest are kept.
     pub fn new(source: &Source, mut items: Vec<Diagnostic>) -> Self {
-        let omitted = items.len().saturating_sub(MAX_DIAGNOSTICS);
+        let is_cut_short = items.len() > MAX_DIAGNOSTICS;
         items.sort_by_key(|item| (item.severity, item.span()));
         items.truncate(MAX_DIAGNOSTICS);
         items.sort_by_key(|item| item.span().map(|span| span.start));
         locate(&source.text, &mut items);
         let text = if items.is_empty() { String::new() } else { source.text.clone() };
-        Self { source: Source { name: source.name.clone(), text }, items, omitted }
+        Self { source: Source { name: source.name.clone(), text }, items, is_cut_short }
     }
 
     /// The name of the file.
@@ -183,31 +193,30 @@ impl Diagnostics {
     pub fn render(&self, colour: bool) -> String {
         let mut parts: Vec<_> =
             self.iter().map(|item| render::render(&self.source, item, colour)).collect();
-        if self.omitted > 0 {
-            parts.push(format!("note: {} more findings are not shown", self.omitted));
+        if self.is_cut_short {
+            parts.push(format!("note: only {MAX_DIAGNOSTICS} findings are shown"));
         }
         parts.join("\n\n")
     }
 }
 
 /// Moves each span onto character boundaries, and sets the positions in one pass over the text.
-/// `items` are sorted by their start.
 fn locate(text: &str, items: &mut [Diagnostic]) {
-    let (mut offset, mut position) = (0, Position { line: 1, column: 1 });
-    for item in items {
-        for Label { span, .. } in &mut item.labels {
-            span.start = text.floor_char_boundary(span.start as usize) as u32;
-            span.end = text.ceil_char_boundary(span.end.max(span.start) as usize) as u32;
-        }
-        let Some(span) = item.span() else { continue };
-        for character in text[offset..span.start as usize].chars() {
+    let mut labels: Vec<_> = items.iter_mut().flat_map(|item| &mut item.labels).collect();
+    labels.sort_by_key(|label| label.span.start);
+    let (mut offset, mut position) = (0, Position::START);
+    for label in labels {
+        let start = text.floor_char_boundary(label.span.start as usize);
+        let end = text.ceil_char_boundary(start.max(label.span.end as usize));
+        for character in text[offset..start].chars() {
             position = match character {
                 '\n' => Position { line: position.line + 1, column: 1 },
                 _ => Position { column: position.column + 1, ..position },
             };
         }
-        offset = span.start as usize;
-        item.position = Some(position);
+        offset = start;
+        label.span = Span { start: start as u32, end: end as u32 };
+        label.position = position;
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each is a `fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Program`. It reports
 //! every mistake and returns the rules that have none. It leaves `Program::source` to its caller.
 
+mod defaults;
 mod lines;
 mod pie;
 
