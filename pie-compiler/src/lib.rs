@@ -1,12 +1,23 @@
 //! Compiles RDF rulesets to Rust.
+//!
+//! [`read`] or [`decode`] gives a [`Source`], which [`compile`] parses and checks into a
+//! [`Program`]. [`codegen`] plans that and writes it as Rust. The code is then linked into a crate
+//! by [`Build`] or `include_ruleset!`, or built at run time by `plugin`.
+//!
+//! [`Build`] is for build scripts. The rest serves `pie-reasoner`, and may change in any release.
 
 mod check;
+pub mod codegen;
 mod diagnostic;
 pub mod limits;
+mod link;
+#[cfg(feature = "plugin")]
+pub mod plugin;
 mod source;
 mod syntax;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
+pub use link::{Build, BuildError, include_ruleset};
 pub use pie_plan::{Program, Source};
 pub use source::{ReadError, decode, read};
 pub use syntax::Language;

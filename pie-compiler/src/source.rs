@@ -53,7 +53,11 @@ pub enum ReadError {
 ///
 /// If the file is missing, unreadable, too large or in a broken encoding.
 pub fn read(path: impl AsRef<Path>) -> Result<Source, ReadError> {
-    let name = path.as_ref().display().to_string();
+    read_as(path.as_ref(), path.as_ref().display().to_string())
+}
+
+/// Reads the file at `path`, which messages call `name`.
+pub(crate) fn read_as(path: &Path, name: String) -> Result<Source, ReadError> {
     let mut bytes = Vec::new();
     let enough = MAX_FILE_BYTES as u64 + 1;
     match File::open(path).and_then(|file| file.take(enough).read_to_end(&mut bytes)) {

@@ -122,3 +122,15 @@ fn only_an_invention_that_feeds_itself_is_endless() {
         assert_eq!(found.contains(&"endless-invention"), is_endless, "{rules}");
     }
 }
+
+#[test]
+fn the_examples_in_the_manual_are_clean() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rule-language.md");
+    let manual = std::fs::read_to_string(path).unwrap();
+    let examples: Vec<_> =
+        manual.split("```pie").skip(1).map(|rest| rest.split_once("```").unwrap().0).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        assert_eq!(compile(example).unwrap().warnings.to_string(), "");
+    }
+}

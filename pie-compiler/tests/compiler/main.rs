@@ -3,7 +3,10 @@
 mod encodings;
 mod language;
 mod limits;
+mod link;
 mod mutations;
+#[cfg(all(unix, feature = "plugin"))]
+mod plugin;
 mod samples;
 mod shared;
 
