@@ -3,7 +3,7 @@
 //! A panic in the backend is caught here, stops the variant, and is resumed once it has returned.
 #![allow(unsafe_code)]
 
-use crate::kernel::{Host, NONE, Order, Question, Run, Slice, Sorted, Status};
+use crate::kernel::{Host, NONE, Question, Slice, Sorted, Status};
 use std::any::Any;
 use std::cell::Cell;
 use std::ffi::c_void;
@@ -13,7 +13,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 pub trait Backend<'a> {
     /// The number of statements in a relation.
     fn size(&self, context: u32, predicate: u32) -> usize;
-    /// Fills `into` with the relation's runs, in the order that `into` asks for.
+    /// Fills `into` with the relation's runs, in the order that `into` asks for. The context
+    /// [`NONE`] holds the new statements.
     fn sorted(&self, context: u32, predicate: u32, into: &mut Sorted<'a>);
     /// The least predicate from `from` on that may link the two, each of which may be [`NONE`].
     fn next_predicate(&self, context: u32, subject: u32, object: u32, from: u32) -> Option<u32>;
@@ -36,10 +37,6 @@ pub struct Call<'a> {
     pub has_classes: bool,
     /// The predicate of the new statements.
     pub predicate: u32,
-    /// Their order, which is not [`Order::Any`].
-    pub order: Order,
-    /// Their rows.
-    pub rows: Run<'a>,
 }
 
 struct Data<'b, 'a> {
@@ -60,8 +57,6 @@ impl<'a> Call<'a> {
             constants: Slice::new(self.constants),
             has_classes: self.has_classes,
             new_predicate: self.predicate,
-            new_order: self.order,
-            new_rows: self.rows,
             size,
             sorted,
             next_predicate,

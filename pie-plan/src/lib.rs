@@ -8,6 +8,7 @@ mod graph;
 pub mod kernel;
 mod model;
 mod plan;
+mod show;
 mod strata;
 mod wire;
 
@@ -22,6 +23,7 @@ pub use plan::{
     Access, Column, Inheritance, Leading, Plan, Resource, Slot, Step, Transitivity, Value, Variant,
     fingerprint, has_twin, plan, plan_backward,
 };
+pub use show::Show;
 pub use strata::{Cycle, Group, Link, Strata, stratify};
 
 /// The source of [`kernel`] as one inline module, for a plugin to carry.

@@ -112,8 +112,6 @@ pub struct Host<'a> {
     pub(crate) constants: Slice<'a, u32>,
     pub(crate) has_classes: bool,
     pub(crate) new_predicate: u32,
-    pub(crate) new_order: Order,
-    pub(crate) new_rows: Run<'a>,
     pub(crate) size: unsafe extern "C" fn(*const c_void, u32, u32) -> usize,
     pub(crate) sorted: unsafe extern "C" fn(*const c_void, u32, u32, &mut Sorted<'a>),
     pub(crate) next_predicate: unsafe extern "C" fn(*const c_void, u32, u32, u32, u32) -> u32,

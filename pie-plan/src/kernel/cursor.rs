@@ -44,10 +44,8 @@ impl<'h, 'a> Cursor<'h, 'a> {
     }
 
     #[inline(never)]
-    pub(super) fn over_new(host: &'h Host<'a>) -> Self {
-        let mut cursor = Self::new(host, NONE, host.new_order);
-        cursor.sorted.runs[0] = host.new_rows;
-        (cursor.sorted.count, cursor.fetched) = (1, true);
+    pub(super) fn over_new(host: &'h Host<'a>, order: Order) -> Self {
+        let mut cursor = Self::new(host, NONE, order);
         cursor.predicate = host.new_predicate;
         cursor
     }

@@ -35,8 +35,8 @@ impl<'h, 'a> Store<'h, 'a> {
 
     /// The new statements that the leading premise reads. They share one predicate.
     #[inline]
-    pub fn new_statements(self) -> Cursor<'h, 'a> {
-        Cursor::over_new(self.host)
+    pub fn new_statements(self, order: Order) -> Cursor<'h, 'a> {
+        Cursor::over_new(self.host, order)
     }
 
     /// A cursor over all statements in `context`.
@@ -90,6 +90,16 @@ impl<'h, 'a> Store<'h, 'a> {
     #[inline]
     pub fn integer(self, term: u32) -> Option<i64> {
         self.host.integer(term)
+    }
+
+    /// SPARQL's `=`, if the two are both resources or both integers.
+    #[inline]
+    pub fn equal(self, left: u32, right: u32) -> Option<bool> {
+        // IRIs and blank nodes are the kinds 0 and 2.
+        if (left | right) >> 30 & 1 == 0 {
+            return Some(left == right);
+        }
+        Some(self.integer(left)? == self.integer(right)?)
     }
 
     /// The `xsd:integer` with this value.
