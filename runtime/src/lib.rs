@@ -3,5 +3,7 @@
 //! This crate is a part of `pie-reasoner`, and its interface may change in any release.
 
 pub mod batch;
+#[cfg(feature = "formats")]
+pub mod io;
 pub mod terms;
 pub mod values;

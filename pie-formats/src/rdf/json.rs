@@ -22,8 +22,9 @@ pub const MAX_JSON_DEPTH: usize = 128;
 /// The most keys within one JSON-LD `@context`.
 pub const MAX_CONTEXT_TERMS: usize = 20_000;
 
-/// Address space only: a page costs memory once the parser reaches it.
-const STACK_BYTES: usize = 256 << 20;
+/// Address space only: a page costs memory once the parser reaches it. Frames are several
+/// times larger in a build that is not optimised.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 256 << 20 };
 const QUADS_PER_THREAD: usize = 8192;
 
 pub(super) fn parser<'a>(

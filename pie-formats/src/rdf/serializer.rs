@@ -89,10 +89,10 @@ fn is_portable_prefix(name: &str, iri: &str) -> bool {
 
 /// A blank node's label, respelled if `format` does not allow it. Different labels stay different.
 pub fn portable_label(label: &str, format: Format) -> Cow<'_, str> {
-    let is_allowed = !label.contains(':')
-        && !label.ends_with('.')
-        && !(format == Format::RdfXml && label.starts_with(|first: char| first.is_ascii_digit()));
-    if is_allowed && !label.starts_with(RESPELLED) {
+    let is_refused = label.contains(':')
+        || label.ends_with('.')
+        || (format == Format::RdfXml && label.starts_with(|first: char| first.is_ascii_digit()));
+    if !is_refused && !label.starts_with(RESPELLED) {
         return Cow::Borrowed(label);
     }
     let escaped = label.replace('_', "_u").replace(':', "_c").replace('.', "_d");

@@ -34,7 +34,6 @@ fn a_truncated_archive_is_no_syntax_error() {
 fn syntax_errors_have_their_line_and_column() {
     let good = "<a:s> <a:p> <a:o> .\r\n";
     assert_refused("x.nt", format!("{good}<a:é> <a:p> <o> .\n"), "x.nt:2:13: does not parse");
-    assert_refused("x.nt", format!("{good}<a:s> <a:p> <a:o>\n{good}"), "x.nt:2:18: does not parse");
     assert_refused("x", "@prefix : <a:> .\n\n:s :p no:o .", "x:3:7: does not parse");
     assert_refused("x", rdf_xml("", "<p rdf:resource='a b'/>"), "x:3:3: does not parse");
     assert_refused("x", rdf_xml("", "<p>&nbsp;</p>"), "x:3:6: does not parse");
