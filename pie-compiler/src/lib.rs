@@ -16,22 +16,29 @@ pub mod plugin;
 mod source;
 mod syntax;
 
+pub use check::check_combination;
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
 pub use link::{Build, BuildError, include_ruleset};
 pub use pie_plan::{Program, Source};
 pub use source::{ReadError, decode, read};
 pub use syntax::Language;
+#[cfg(feature = "languages")]
+pub use syntax::{
+    Options, OwlProfile, UnknownChoice, Vocabulary, may_hold_rules, source_of_triples,
+};
 
 /// A rule file without errors.
 #[derive(Clone, Debug)]
 pub struct Compiled {
     /// What the file says.
     pub program: Program,
+    /// The built-in ruleset that applies with it, as an IndentiaDB level asks.
+    pub base: Option<&'static str>,
     /// Its warnings and notes.
     pub warnings: Diagnostics,
 }
 
-/// Parses and checks a rule file, in the [`Language`] that its name tells.
+/// Parses and checks a rule file, in the [`Language`] that its text and its name tell.
 ///
 /// # Errors
 ///
@@ -39,9 +46,10 @@ pub struct Compiled {
 pub fn compile(source: Source) -> Result<Compiled, Diagnostics> {
     let source = source::normalize(source)?;
     let mut found = Vec::new();
-    let mut program = syntax::parse(&source, &mut found);
+    let language = Language::detect(&source);
+    let (mut program, base) = syntax::parse(&source, language, &mut found);
     program.source = source;
-    check::check(&program, &mut found);
+    check::check(&program, language, &mut found);
     let warnings = Diagnostics::new(&program.source, found);
-    if warnings.has_errors() { Err(warnings) } else { Ok(Compiled { program, warnings }) }
+    if warnings.has_errors() { Err(warnings) } else { Ok(Compiled { program, base, warnings }) }
 }

@@ -15,10 +15,19 @@ pub const MAX_CONCLUSIONS: usize = 256;
 /// The constraints of one rule, in its body and its head together.
 pub const MAX_CONSTRAINTS: usize = 1024;
 
+/// The filters, bindings, negations, aggregates and measures of one rule.
+pub const MAX_COMPUTATIONS: usize = 256;
+
+/// The ways to match one SPARQL rule, each of which becomes a rule of its own.
+pub const MAX_ALTERNATIVES: usize = 1024;
+
+/// The bytes of one SPARQL rule.
+pub const MAX_SPARQL_RULE_BYTES: usize = 128 << 10;
+
 /// The bytes of one term as N-Triples.
 pub const MAX_TERM_BYTES: usize = 64 << 10;
 
-/// The bytes of all the terms of a `.pie` file, with their prefixes spelled out.
+/// The bytes of all the terms of a file, with their prefixes spelled out.
 pub const MAX_EXPANDED_BYTES: usize = 256 << 20;
 
 /// The bytes of a variable's name or a rule's Id in a `.pie` file.

@@ -80,6 +80,8 @@ pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Source, ReadError
     if bytes.len() > MAX_FILE_BYTES {
         return Err(ReadError::TooLarge { name });
     }
+    #[cfg(feature = "languages")]
+    let bytes = &*unpack(&name, bytes)?;
     let bytes = match pie_formats::decode_text(bytes) {
         Ok(bytes) => bytes,
         Err(cause) => return Err(ReadError::Encoding { name, cause }),
@@ -90,6 +92,26 @@ pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Source, ReadError
         text.extend((!chunk.invalid().is_empty()).then_some(UNDECODABLE));
     }
     Ok(Source { name, text: plain(text) })
+}
+
+/// Ontologies are published as data is: compressed, or as XML in the encoding that it declares.
+#[cfg(feature = "languages")]
+fn unpack<'a>(name: &str, bytes: &'a [u8]) -> Result<std::borrow::Cow<'a, [u8]>, ReadError> {
+    use pie_formats::{Compression, Format, Input};
+    let is_declared = bytes.starts_with(b"<?xml") && str::from_utf8(bytes).is_err();
+    if !is_declared && Compression::from_magic(bytes).is_none() {
+        return Ok(bytes.into());
+    }
+    let failed = |cause| ReadError::Io { name: name.to_owned(), cause };
+    // Any text passes as this format, which also heeds an XML declaration.
+    let document = Input::reader(name, bytes).with_format(Format::RdfXml).open();
+    let document = document.map_err(|error| failed(error.cause.into()))?;
+    let mut text = Vec::new();
+    document.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut text).map_err(failed)?;
+    if text.len() > MAX_FILE_BYTES {
+        return Err(ReadError::TooLarge { name: name.to_owned() });
+    }
+    Ok(text.into())
 }
 
 /// Makes this module's promise true of a source that did not come through [`decode`].

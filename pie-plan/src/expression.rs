@@ -3,7 +3,7 @@
 //! An expression's value depends on its variables alone, which is what lets retraction compute it
 //! again and get the same term.
 
-use crate::{Body, Constant, Variable};
+use crate::{Body, Constant, Term, Variable};
 use std::collections::BTreeSet;
 
 /// A tree of function calls. An error in it fails the one match that met it.
@@ -59,6 +59,15 @@ impl Expression {
             Self::Variable(variable) => BTreeSet::from([*variable]),
             Self::Constant(_) => BTreeSet::new(),
             Self::Call(_, arguments) => arguments.iter().flat_map(Self::variables).collect(),
+        }
+    }
+}
+
+impl From<Term> for Expression {
+    fn from(term: Term) -> Self {
+        match term {
+            Term::Variable(variable) => Self::Variable(variable),
+            Term::Constant(constant) => Self::Constant(constant),
         }
     }
 }

@@ -16,8 +16,8 @@ pub use backend::{Backend, Call};
 pub use expression::{Aggregate, AggregateFunction, Binding, Expression, Function, Measure};
 pub use graph::components;
 pub use model::{
-    Atom, Body, Conclusion, Constant, Constraint, Context, Defaults, Place, Program, Rule,
-    RuleKind, Source, Span, Term, Variable,
+    Atom, Body, Conclusion, Constant, Constraint, Context, Defaults, EQUALITY_ONLY, Place, Program,
+    Rule, RuleKind, Source, Span, Term, Variable,
 };
 pub use plan::{
     Access, Column, Inheritance, Leading, Plan, Resource, Slot, Step, Transitivity, Value, Variant,

@@ -6,6 +6,9 @@
 use crate::{Aggregate, Binding, Expression};
 use std::collections::BTreeSet;
 
+/// The Id of a rule that is about equal terms, and so is left out while equality is off.
+pub const EQUALITY_ONLY: &str = "same-and-different";
+
 /// What one rule file says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {

@@ -8,11 +8,14 @@ pub(crate) mod encoding;
 mod futility;
 mod invention;
 mod repeated_id;
+mod safety;
 pub(crate) mod size;
 mod slip;
+mod strata;
 
-use crate::Diagnostic;
+use crate::{Diagnostic, Language};
 use pie_plan::{Program, Rule, Span};
+pub use strata::check_combination;
 
 type Pass = fn(&Program, &mut Vec<Diagnostic>);
 
@@ -24,12 +27,17 @@ const PASSES: &[Pass] = &[
     slip::check,
     cross_product::check,
     invention::check,
+    strata::check,
 ];
 
 /// Runs every check.
-pub(crate) fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
+pub(crate) fn check(program: &Program, language: Language, diagnostics: &mut Vec<Diagnostic>) {
     let before = diagnostics.len();
     size::check(program, diagnostics);
+    // Only in `.pie` does a free variable in a conclusion mean a new node.
+    if diagnostics.len() == before && language != Language::Pie {
+        safety::check(program, diagnostics);
+    }
     if diagnostics.len() == before {
         PASSES.iter().for_each(|pass| pass(program, diagnostics));
     }

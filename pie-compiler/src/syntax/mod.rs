@@ -1,40 +1,71 @@
 //! The front ends, which turn text into the one rule model.
 //!
-//! Each is a `fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Program`. It reports
-//! every mistake and returns the rules that have none. It leaves `Program::source` to its caller.
+//! Each reports every mistake and returns the rules that have none. It leaves `Program::source` to
+//! its caller.
 
 mod defaults;
+mod language;
 mod lines;
 mod pie;
 
+#[cfg(feature = "languages")]
+mod datalog;
+#[cfg(feature = "languages")]
+mod detect;
+#[cfg(feature = "languages")]
+mod indentia;
+#[cfg(feature = "languages")]
+mod lowering;
+#[cfg(feature = "languages")]
+mod options;
+#[cfg(feature = "languages")]
+mod owl;
+#[cfg(feature = "languages")]
+mod rdf;
+#[cfg(feature = "languages")]
+mod sparql;
+#[cfg(feature = "languages")]
+mod text;
+#[cfg(feature = "languages")]
+mod vocabulary;
+
 use crate::Diagnostic;
+pub use language::Language;
 pub(crate) use lines::{Lines, span};
 use pie_plan::{Program, Source};
-use std::path::Path;
+#[cfg(feature = "languages")]
+pub use {
+    options::{Options, OwlProfile, UnknownChoice, Vocabulary},
+    rdf::{may_hold_rules, source_of_triples},
+};
 
-/// A language that rules are written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Language {
-    /// GraphDB's rule language.
-    Pie,
+/// What a file says, and the built-in ruleset that it asks for besides.
+type Parsed = (Program, Option<&'static str>);
+
+/// Runs a language's front end.
+#[cfg(feature = "languages")]
+pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnostic>) -> Parsed {
+    if language == Language::Pie {
+        return (pie::parse(source, found), None);
+    }
+    let settings = options::Settings::read(&source.text, found);
+    let (mut program, base) = match language {
+        Language::Datalog => (datalog::parse(source, found), None),
+        Language::OwlFunctional => (owl::functional::parse(source, &settings.options, found), None),
+        Language::Indentia => indentia::parse(source, &settings.options, found),
+        _ => (rdf::parse(source, &settings, language == Language::Sparql, found), None),
+    };
+    settings.apply(&mut program.defaults);
+    (program, base)
 }
 
-/// The extensions that tell a language, in lower case.
-const EXTENSIONS: &[(&str, Language)] = &[("pie", Language::Pie)];
-
-impl Language {
-    /// The language of a file, from its extension in any letter case. It is `.pie` if unknown.
-    pub fn of(name: &str) -> Self {
-        let extension = Path::new(name).extension().unwrap_or_default();
-        let known = EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known));
-        known.map_or(Self::Pie, |&(_, language)| language)
+/// Runs the one front end that there is.
+#[cfg(not(feature = "languages"))]
+pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnostic>) -> Parsed {
+    if language == Language::Pie {
+        return (pie::parse(source, found), None);
     }
-}
-
-/// Runs the front end that the source's name asks for.
-pub(crate) fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    match Language::of(&source.name) {
-        Language::Pie => pie::parse(source, diagnostics),
-    }
+    let error = Diagnostic::error("language", "this build reads only `.pie` files");
+    found.push(error.help("turn on the Cargo feature `languages`"));
+    Parsed::default()
 }

@@ -1,6 +1,8 @@
 //! Tests of the compiler through its public interface.
 
 mod encodings;
+#[cfg(feature = "languages")]
+mod front_ends;
 mod language;
 mod limits;
 mod link;

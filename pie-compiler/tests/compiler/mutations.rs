@@ -68,8 +68,9 @@ proptest! {
             bytes.splice(start..bytes.len().min(start + length), piece.repeat(times).into_bytes());
         }
         let Ok(source) = pie_compiler::decode("damaged.pie", &bytes) else { return Ok(()) };
+        let is_pie = pie_compiler::Language::detect(&source) == pie_compiler::Language::Pie;
         let found = findings(pie_compiler::compile(source));
-        prop_assert!(found.iter().all(|finding| finding.help.is_some()), "{found}");
+        prop_assert!(!is_pie || found.iter().all(|finding| finding.help.is_some()), "{found}");
         prop_assert!(!found.to_string().contains('\x1b'), "{found}");
     }
 }

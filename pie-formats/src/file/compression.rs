@@ -33,7 +33,7 @@ impl Compression {
     }
 
     /// The compression of a stream that starts with `head`.
-    pub(super) fn from_magic(head: &[u8]) -> Option<Self> {
+    pub fn from_magic(head: &[u8]) -> Option<Self> {
         match head {
             [0x1F, 0x8B, ..] => Some(Self::Gzip),
             // `BZh9` alone could start a text: a block or the end mark must follow.
