@@ -22,6 +22,7 @@ pub struct Input<'a> {
     source: Source<'a>,
     pub(crate) format: Option<Format>,
     base: Option<String>,
+    limit: Option<u64>,
 }
 
 enum Source<'a> {
@@ -53,7 +54,7 @@ impl<'a> Input<'a> {
     }
 
     fn new(name: String, source: Source<'a>) -> Self {
-        Self { name, source, format: None, base: None }
+        Self { name, source, format: None, base: None, limit: None }
     }
 
     /// Reads exactly this format, whatever the name and the content suggest.
@@ -66,6 +67,12 @@ impl<'a> Input<'a> {
     #[must_use]
     pub fn with_base(self, iri: impl Into<String>) -> Self {
         Self { base: Some(iri.into()), ..self }
+    }
+
+    /// Refuses more than this many bytes of text, counted once it is unpacked.
+    #[must_use]
+    pub fn with_limit(self, bytes: u64) -> Self {
+        Self { limit: Some(bytes), ..self }
     }
 
     /// Its name in errors.
@@ -86,7 +93,7 @@ impl<'a> Input<'a> {
             Source::Path(path) => open_file(&path),
             Source::Reader(reader) => Text::open(reader, None),
         };
-        match text {
+        match text.and_then(|text| text.limited(self.limit)) {
             Ok(text) => Ok((self.name, text)),
             Err(cause) => Err(ReadError::new(&self.name, None, cause)),
         }

@@ -52,6 +52,24 @@ impl Read for Counted<'_> {
     }
 }
 
+struct Limited<'a> {
+    text: Text<'a>,
+    read: u64,
+    limit: u64,
+}
+
+impl Read for Limited<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.text.read(buffer)?;
+        self.read += count as u64;
+        if self.read > self.limit {
+            let message = format!("unpacks to more than {} bytes, which is the limit", self.limit);
+            return Err(Cause::Limit(message).into());
+        }
+        Ok(count)
+    }
+}
+
 /// Errors of its `Read` hold a [`Cause`].
 pub(crate) struct Text<'a> {
     head: Cursor<Vec<u8>>,
@@ -90,6 +108,13 @@ impl<'a> Text<'a> {
         reader.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head)?;
         let rest = (head.len() == HEAD_BYTES).then_some(reader);
         Ok(Self { head: Cursor::new(head), rest, is_marked: false, progress })
+    }
+
+    pub(super) fn limited(self, limit: Option<u64>) -> Result<Self, Cause> {
+        let Some(limit) = limit else { return Ok(self) };
+        let (is_marked, progress) = (self.is_marked, self.progress.clone());
+        let limited = Box::new(Limited { text: self, read: 0, limit });
+        Ok(Self { is_marked, ..Self::peek(limited, progress)? })
     }
 
     fn transcoded(self, decoder: Decoder) -> Result<Self, Cause> {
