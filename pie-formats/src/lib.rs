@@ -11,8 +11,12 @@ mod encoding;
 mod file;
 #[cfg(feature = "rdf")]
 mod rdf;
+#[cfg(feature = "tables")]
+mod table;
 
 pub use encoding::{EncodingError, decode_text};
+#[cfg(feature = "tables")]
+pub use table::{InvalidOption, MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, TableOptions, TableSummary};
 #[cfg(feature = "rdf")]
 pub use {
     file::{
@@ -20,6 +24,7 @@ pub use {
     },
     rdf::{
         Document, MAX_CONTEXT_TERMS, MAX_ENTITY_BYTES, MAX_ENTITY_GROWTH, MAX_JSON_DEPTH,
-        MAX_STATEMENT_BYTES, MAX_XML_DEPTH, Prefixes, Quads, Serializer, portable_label,
+        MAX_STATEMENT_BYTES, MAX_XML_DEPTH, Prefixes, Quads, Serializer, is_name_character,
+        is_name_start, portable_label, portable_prefixes,
     },
 };

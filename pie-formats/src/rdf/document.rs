@@ -69,11 +69,11 @@ impl<'a> Document<'a> {
 
     /// Takes over from another parser of Turtle or TriG, which stopped between statements at the
     /// start of a line. It gives back the bytes that it read and did not use, the number of lines
-    /// before them, and the base and prefixes in force.
+    /// before them, and the base and prefixes in force. It counts a line less for each that it adds.
     pub fn resume(
         mut self,
         unused: Vec<u8>,
-        lines: u64,
+        lines: i64,
         base: Option<&str>,
         prefixes: &Prefixes,
     ) -> Result<Quads<'a>, ReadError> {
@@ -99,7 +99,7 @@ impl Read for Document<'_> {
 pub struct Quads<'a> {
     name: String,
     parser: Box<dyn Parser + 'a>,
-    lines_before: u64,
+    lines_before: i64,
     ended: bool,
 }
 
@@ -120,7 +120,7 @@ impl Iterator for Quads<'_> {
         let next = self.parser.next_quad().transpose();
         self.ended = !matches!(next, Some(Ok(_)));
         Some(next?.map_err(|(mut position, cause)| {
-            position.line += self.lines_before;
+            position.line = position.line.saturating_add_signed(self.lines_before).max(1);
             ReadError::new(&self.name, cause.has_place().then_some(position), cause)
         }))
     }

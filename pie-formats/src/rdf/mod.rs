@@ -15,9 +15,10 @@ mod xml_writer;
 pub use document::{Document, Quads};
 pub use entities::{MAX_ENTITY_BYTES, MAX_ENTITY_GROWTH};
 pub use json::{MAX_CONTEXT_TERMS, MAX_JSON_DEPTH};
-pub use serializer::{Serializer, portable_label};
+pub use serializer::{Serializer, portable_label, portable_prefixes};
 pub use terse::MAX_STATEMENT_BYTES;
 pub use xml::MAX_XML_DEPTH;
+pub use xml_writer::{is_name_character, is_name_start};
 
 use crate::{Cause, Position};
 

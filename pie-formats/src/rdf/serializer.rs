@@ -25,7 +25,7 @@ enum Writer<W: Write> {
 impl<W: Write> Serializer<W> {
     /// Starts a document. Turtle, TriG and RDF/XML use those of the prefixes that they can.
     pub fn new(format: Format, prefixes: &Prefixes, out: W) -> io::Result<Self> {
-        let mut usable = prefixes.iter().filter(|(name, iri)| is_portable_prefix(name, iri));
+        let mut usable = portable_prefixes(prefixes);
         let library_format = match format {
             Format::RdfXml => {
                 return Ok(Self { format, writer: Writer::Xml(XmlWriter::new(usable, out)?) });
@@ -79,6 +79,14 @@ impl<W: Write> Serializer<W> {
             Writer::Xml(writer) => writer.finish(),
         }
     }
+}
+
+/// The prefixes, by name, that every format can declare.
+pub fn portable_prefixes(prefixes: &Prefixes) -> impl Iterator<Item = (&str, &str)> {
+    prefixes
+        .iter()
+        .map(|(name, iri)| (&**name, &**iri))
+        .filter(|(name, iri)| is_portable_prefix(name, iri))
 }
 
 fn is_portable_prefix(name: &str, iri: &str) -> bool {

@@ -37,7 +37,7 @@ pub(super) struct XmlWriter<W> {
 
 impl<W: Write> XmlWriter<W> {
     pub(super) fn new<'a>(
-        prefixes: impl Iterator<Item = (&'a String, &'a String)>,
+        prefixes: impl Iterator<Item = (&'a str, &'a str)>,
         mut out: W,
     ) -> io::Result<Self> {
         write!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rdf:RDF xmlns:rdf=\"{RDF}\"")?;
@@ -48,7 +48,7 @@ impl<W: Write> XmlWriter<W> {
             let is_xml = iri == XMLNS || iri == "http://www.w3.org/XML/1998/namespace";
             if !is_reserved && !is_xml && !prefixes_by_iri.contains_key(iri) {
                 write!(out, "\n    xmlns:{name}=\"{}\"", escape(iri))?;
-                prefixes_by_iri.insert(iri.clone(), name.clone());
+                prefixes_by_iri.insert(iri.to_owned(), name.to_owned());
             }
         }
         writeln!(out, ">")?;
@@ -132,7 +132,8 @@ fn split(iri: &str) -> Option<(&str, &str)> {
     (!is_syntax).then_some((namespace, local))
 }
 
-fn is_name_start(character: char) -> bool {
+/// Whether a name may start with this character, in XML and in Turtle.
+pub fn is_name_start(character: char) -> bool {
     matches!(character,
         'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
         | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}'
@@ -140,7 +141,8 @@ fn is_name_start(character: char) -> bool {
         | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
 }
 
-fn is_name_character(character: char) -> bool {
+/// Whether a name may hold this character, in XML and in Turtle.
+pub fn is_name_character(character: char) -> bool {
     is_name_start(character)
         || matches!(character, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }

@@ -2,6 +2,7 @@
 
 mod reading;
 mod refusing;
+mod tables;
 mod writing;
 
 use pie_formats::{Compression, Input, Output, ReadError};

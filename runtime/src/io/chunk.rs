@@ -1,13 +1,13 @@
 //! Cuts a text into chunks of whole lines.
 
 use super::pipeline::Supply;
-use pie_formats::{Cause, MAX_STATEMENT_BYTES};
+use pie_formats::Cause;
 use std::io::Read;
 
 /// Small enough to stay in a core's cache between reading and parsing.
 pub(super) const CHUNK_BYTES: usize = 1 << 19;
 
-/// Whole lines of a text, and what stopped the reading after them.
+/// Whole lines of a text, or what stopped the reading.
 #[derive(Default)]
 pub(super) struct Chunk {
     /// Stays at its full length, so that it is zeroed only once.
@@ -19,6 +19,12 @@ pub(super) struct Chunk {
 impl Chunk {
     pub(super) fn bytes(&self) -> &[u8] {
         &self.buffer[..self.length]
+    }
+
+    /// Ends a supply of chunks before the text ends.
+    pub(super) fn leave_empty(&mut self) -> Supply {
+        self.length = 0;
+        Supply::Ended
     }
 
     /// Reads until it holds `wanted` bytes or the text ends.
@@ -37,41 +43,53 @@ impl Chunk {
     }
 }
 
+/// Where a text may be cut, if anywhere.
+type Cut = fn(&[u8]) -> Option<usize>;
+
 pub(super) struct Chunker<R> {
     pub(super) text: R,
-    /// What was read beyond the last chunk.
+    /// What was read beyond the last chunk. At the end, it is text too long to be cut, if anything.
     pub(super) rest: Vec<u8>,
-    chunk_bytes: usize,
+    cut: Cut,
+    usual_bytes: usize,
+    most_bytes: usize,
 }
 
 impl<R: Read> Chunker<R> {
-    pub(super) fn new(text: R, chunk_bytes: usize) -> Self {
-        Self { text, rest: Vec::new(), chunk_bytes }
+    pub(super) fn new(text: R, cut: Cut, usual_bytes: usize, most_bytes: usize) -> Self {
+        Self { text, rest: Vec::new(), cut, usual_bytes, most_bytes }
     }
 
-    /// Reads the next chunk, which ends where `cut` says, or else with the text.
-    pub(super) fn fill(&mut self, chunk: &mut Chunk, cut: fn(&[u8]) -> Option<usize>) -> Supply {
+    /// Reads the next chunk, which ends at a cut or with the text.
+    pub(super) fn fill(&mut self, chunk: &mut Chunk) -> Supply {
         chunk.length = self.rest.len();
         chunk.buffer.resize(chunk.buffer.len().max(chunk.length), 0);
         chunk.buffer[..chunk.length].copy_from_slice(&self.rest);
         self.rest.clear();
-        let end = loop {
-            match chunk.read_to(self.chunk_bytes.max(chunk.length * 2), &mut self.text) {
-                Ok(Supply::Ended) => return Supply::Ended,
-                Ok(Supply::More) => match cut(chunk.bytes()) {
-                    Some(end) => break end,
-                    None if chunk.length <= MAX_STATEMENT_BYTES => continue,
-                    None => chunk.failure = Some(Cause::endless_statement()),
+        let (end, supply) = loop {
+            match chunk.read_to(self.usual_bytes.max(chunk.length * 2), &mut self.text) {
+                Ok(Supply::Ended) => break (chunk.length, Supply::Ended),
+                Ok(Supply::More) => match (self.cut)(chunk.bytes()) {
+                    Some(end) => break (end, Supply::More),
+                    None if chunk.length > self.most_bytes => break (0, Supply::Ended),
+                    None => {}
                 },
-                Err(cause) => chunk.failure = Some(cause),
+                Err(cause) => {
+                    chunk.failure = Some(cause);
+                    break (0, Supply::Ended);
+                }
             }
-            chunk.length = after_last_line(chunk.bytes()).unwrap_or(0);
-            return Supply::Ended;
         };
         self.rest.extend_from_slice(&chunk.bytes()[end..]);
         chunk.length = end;
-        Supply::More
+        supply
     }
+}
+
+/// How many lines end in a text.
+pub(super) fn count_lines(text: &[u8]) -> u64 {
+    let lone = memchr::memchr_iter(b'\r', text).filter(|at| text.get(at + 1) != Some(&b'\n'));
+    (memchr::memchr_iter(b'\n', text).count() + lone.count()) as u64
 }
 
 /// The end of the last whole line. A CR at the very end may be half of a CRLF.

@@ -3,7 +3,7 @@
 //! These functions accept only what `oxttl` accepts, with the same meaning. `None` is no verdict:
 //! the caller then asks `oxttl`, which also words every error.
 
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNodeRef};
 
 /// What a byte adds to the sum over an IRI. Each of three fields counts one sort of byte.
@@ -46,10 +46,33 @@ fn is_usual_iri(iri: &[u8]) -> bool {
     sum <= 1 || (sum < UNUSUAL && sum % DELIMITER <= 1 && has_plain_authority())
 }
 
-/// Whether a literal may have this datatype and no language.
-pub(super) fn is_datatype(iri: &str) -> bool {
-    const DIRECTIONAL: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#dirLangString";
-    iri != rdf::LANG_STRING.as_str() && iri != DIRECTIONAL
+/// Whether an IRI starts as an absolute one does.
+#[inline]
+pub(super) fn has_scheme(iri: &str) -> bool {
+    let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+    iri.starts_with(|first: char| first.is_ascii_alphabetic())
+        && iri.bytes().find(|byte| !is_part(byte)) == Some(b':')
+}
+
+/// Whether this is one of the ASCII characters within labels and names.
+#[inline]
+pub(super) fn is_name_byte(byte: u8) -> bool {
+    const NAME_BYTES: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] =
+                byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    NAME_BYTES[usize::from(byte)]
+}
+
+/// The length of the first line, without its end.
+#[inline]
+pub(super) fn line_length(text: &[u8]) -> usize {
+    memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())
 }
 
 /// Whether a string's content is its value, and is also its canonical spelling.
@@ -135,17 +158,18 @@ pub(super) fn push_tag(tag: &str, text: &mut String) -> Option<()> {
 }
 
 /// Appends a datatype, unless it goes without saying.
-pub(super) fn push_datatype(iri: &str, text: &mut String) {
-    if iri != oxrdf::vocab::xsd::STRING.as_str() {
+pub(super) fn push_datatype(iri: &str, text: &mut String) -> Option<()> {
+    const DIRECTIONAL: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#dirLangString";
+    if iri != xsd::STRING.as_str() {
         text.extend(["^^<", iri, ">"]);
     }
+    (is_iri(iri) && iri != rdf::LANG_STRING.as_str() && iri != DIRECTIONAL).then_some(())
 }
 
 /// The blank node label in ASCII that starts `text`, after its `_:`.
 #[inline]
 pub(super) fn label(text: &[u8]) -> Option<&str> {
-    let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
-    let (run, rest) = text.split_at(text.iter().take_while(is_part).count());
+    let (run, rest) = text.split_at(text.iter().take_while(|byte| is_name_byte(**byte)).count());
     let label = str::from_utf8(run).ok()?.trim_end_matches('.');
     let is_whole = rest.first().is_none_or(|next| next.is_ascii() && *next != b':');
     (is_whole && !label.is_empty() && !label.starts_with(['-', '.'])).then_some(label)

@@ -3,7 +3,7 @@
 //! A term that is spelled as one seen before in the chunk needs no check, and most others need only
 //! a glance. Any line that is not plainly right goes to `oxttl`, which has the last word.
 
-use super::lexical;
+use super::lexical::{self, line_length};
 use super::parsed::{Local, NO_GRAPH, Parsed};
 use oxrdf::{GraphName, Quad};
 use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
@@ -102,11 +102,7 @@ impl<'t> Reader<'t, '_> {
         if lexical::is_iri(&raw[1..raw.len() - 1]) {
             return Some(self.parsed.add(raw, hash));
         }
-        self.parsed.spelled(|text| {
-            let start = text.len();
-            lexical::unescape(raw, false, text)?;
-            lexical::is_iri(&text[start + 1..text.len() - 1]).then_some(())
-        })
+        self.parsed.iri(|text| lexical::unescape(&raw[1..raw.len() - 1], false, text))
     }
 
     fn blank(&mut self, rest: &mut &[u8]) -> Option<Local> {
@@ -142,9 +138,7 @@ impl<'t> Reader<'t, '_> {
             if let Some(tag) = suffix.strip_prefix('@') {
                 lexical::push_tag(tag, text)?;
             } else if let Some(iri) = suffix.strip_prefix("^^<") {
-                let iri = iri.strip_suffix('>')?;
-                (lexical::is_iri(iri) && lexical::is_datatype(iri)).then_some(())?;
-                lexical::push_datatype(iri, text);
+                lexical::push_datatype(iri.strip_suffix('>')?, text)?;
             }
             Some(())
         })
@@ -185,10 +179,6 @@ fn skip_spaces(mut text: &[u8]) -> &[u8] {
         text = rest;
     }
     text
-}
-
-fn line_length(text: &[u8]) -> usize {
-    memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())
 }
 
 /// What follows the line, if nothing but a comment is left of it.

@@ -1,20 +1,19 @@
 //! Reads documents into a [`Batch`].
-//!
-//! A blank node `_:x` of the dictionary's fourth document is stored as `_:f3_x`. No node that a
-//! rule names or invents starts with `f`.
 
 use super::chunk::{CHUNK_BYTES, Chunk, Chunker, after_last_line};
+use super::labels::Labels;
 use super::lines;
 use super::parsed::Parsed;
-use super::pipeline::{self, Supply};
+use super::pipeline::{self, Supply, lock};
+use super::turtle::{Attempt, LONGEST_CHUNK, Sequence, after_last_statement};
 use crate::batch::Batch;
 use crate::terms::{DEFAULT_GRAPH, Dictionary, Id};
-use hashbrown::HashMap;
-use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use pie_formats::{
-    Cause, Document, Format, Input, Position, Prefixes, Progress, Quads, ReadError, portable_label,
+    Cause, Document, Format, Input, MAX_STATEMENT_BYTES, Position, Prefixes, Progress, Quads,
+    ReadError,
 };
-use std::borrow::Cow;
+use std::mem;
+use std::sync::Mutex;
 
 /// How many statements of a library's parser make a chunk.
 const CHUNK_QUADS: usize = 2048;
@@ -97,17 +96,15 @@ impl<'a> Loader<'a> {
     /// Adds the statements of a document. After an error, some of them may have been added.
     pub fn read(&mut self, input: Input<'_>) -> Result<(), ReadError> {
         let document = input.open()?;
-        let label_prefix = if self.keeps_labels {
-            "_:".to_owned()
-        } else {
-            format!("_:f{}_", self.dictionary.write().next_scope())
-        };
+        let labels = Labels::new(self.dictionary.write().next_scope(), self.keeps_labels);
         let hasher = self.dictionary.read().hasher().clone();
-        let new_parsed = || Parsed::new(hasher.clone(), label_prefix.clone());
-        let (name, progress) = (document.name().to_owned(), document.progress());
-        let mut reading = Reading { loader: self, name, progress };
-        match document.format() {
+        let new_parsed = || Parsed::new(hasher.clone(), labels.prefix());
+        let (name, format) = (document.name().to_owned(), document.format());
+        let mut reading =
+            Reading { loader: self, name, format, labels, progress: document.progress() };
+        match format {
             Format::NTriples | Format::NQuads => reading.lines(document, &new_parsed),
+            Format::Turtle | Format::TriG => reading.turtle(document, &new_parsed),
             _ => reading.quads(document.quads()?, &new_parsed),
         }
     }
@@ -122,6 +119,8 @@ impl<'a> Loader<'a> {
 struct Reading<'l, 'a> {
     loader: &'l mut Loader<'a>,
     name: String,
+    format: Format,
+    labels: Labels,
     progress: Progress,
 }
 
@@ -129,25 +128,59 @@ type NewParsed<'f> = &'f (dyn Fn() -> Parsed + Sync);
 
 impl Reading<'_, '_> {
     fn lines(&mut self, document: Document<'_>, new: NewParsed<'_>) -> Result<(), ReadError> {
-        let has_graphs = document.format().has_graphs();
-        let mut chunker = Chunker::new(document, self.loader.chunk_bytes);
+        let has_graphs = self.format.has_graphs();
+        let mut chunker =
+            Chunker::new(document, after_last_line, self.loader.chunk_bytes, MAX_STATEMENT_BYTES);
         let mut lines_before = 0;
         pipeline::run(
             || (Chunk::default(), new(), Ok(0)),
-            |(chunk, ..)| chunker.fill(chunk, after_last_line),
+            |(chunk, ..)| chunker.fill(chunk),
             |(chunk, parsed, lines)| *lines = lines::parse(chunk.bytes(), has_graphs, parsed),
             |(chunk, parsed, lines)| {
-                lines_before += std::mem::replace(lines, Ok(0)).map_err(|(at, cause)| {
+                self.check_read(chunk)?;
+                lines_before += mem::replace(lines, Ok(0)).map_err(|(at, cause)| {
                     self.error(Some(Position { line: lines_before + at.line, ..at }), cause)
                 })?;
-                self.commit(parsed)?;
-                self.check_read(chunk, lines_before)
+                self.commit(parsed)
             },
-        )
+        )?;
+        if chunker.rest.is_empty() {
+            return Ok(());
+        }
+        Err(self.error(
+            Some(Position { line: lines_before + 1, column: 1 }),
+            Cause::endless_statement(),
+        ))
+    }
+
+    fn turtle(&mut self, document: Document<'_>, new: NewParsed<'_>) -> Result<(), ReadError> {
+        let has_graphs = self.format.has_graphs();
+        let mut sequence = Sequence::new(&document);
+        // The best guess at where the next chunk starts, until our parser gives up.
+        let guess = Mutex::new(sequence.state());
+        let mut chunker =
+            Chunker::new(document, after_last_statement, self.loader.chunk_bytes, LONGEST_CHUNK);
+        pipeline::run(
+            || (Chunk::default(), new(), Attempt::default()),
+            |(chunk, ..)| {
+                if lock(&guess).is_some() { chunker.fill(chunk) } else { chunk.leave_empty() }
+            },
+            |(chunk, parsed, attempt)| {
+                let state = lock(&guess).clone().unwrap_or_default();
+                *attempt = Attempt::new(chunk.bytes(), state, has_graphs, parsed);
+            },
+            |(chunk, parsed, attempt)| {
+                self.check_read(chunk)?;
+                sequence.push(chunk.bytes(), mem::take(attempt), parsed);
+                *lock(&guess) = sequence.state();
+                self.commit(parsed)
+            },
+        )?;
+        self.quads(sequence.hand_over(&chunker.rest, chunker.text)?, new)
     }
 
     fn quads(&mut self, mut quads: Quads<'_>, new: NewParsed<'_>) -> Result<(), ReadError> {
-        let mut labels = Labels { is_kept: self.loader.keeps_labels, random: HashMap::new() };
+        let mut labels = self.labels.for_library(self.loader.dictionary, self.format);
         pipeline::run(
             || (Vec::new(), new(), None),
             |(read, _, failure)| {
@@ -168,7 +201,7 @@ impl Reading<'_, '_> {
 
     /// Moves a chunk's statements into the batch.
     fn commit(&mut self, parsed: &mut Parsed) -> Result<(), ReadError> {
-        let interned = parsed.intern(&mut self.loader.dictionary.write());
+        let interned = parsed.intern(&mut self.loader.dictionary.write(), &mut self.labels);
         interned.map_err(|error| self.error(None, Cause::Limit(error.to_string())))?;
         let Loader { loaded, default_graph, only_graph, report, .. } = &mut *self.loader;
         for statement in &parsed.statements {
@@ -181,11 +214,8 @@ impl Reading<'_, '_> {
         Ok(())
     }
 
-    /// Reports what stopped the reading after a chunk, which ended the text's first `lines`.
-    fn check_read(&self, chunk: &mut Chunk, lines: u64) -> Result<(), ReadError> {
-        let Some(cause) = chunk.failure.take() else { return Ok(()) };
-        let next_line = Position { line: lines + 1, column: 1 };
-        Err(self.error(matches!(cause, Cause::Limit(_)).then_some(next_line), cause))
+    fn check_read(&self, chunk: &mut Chunk) -> Result<(), ReadError> {
+        chunk.failure.take().map_or(Ok(()), |cause| Err(self.error(None, cause)))
     }
 
     fn note_prefixes(&mut self, prefixes: Prefixes) {
@@ -196,41 +226,5 @@ impl Reading<'_, '_> {
 
     fn error(&self, position: Option<Position>, cause: Cause) -> ReadError {
         ReadError::new(&self.name, position, cause)
-    }
-}
-
-/// Makes the labels that the libraries give repeatable, and valid in N-Triples.
-struct Labels {
-    is_kept: bool,
-    /// The numbers, in order of appearance, of the nodes that a parser labelled at random.
-    random: HashMap<u128, usize>,
-}
-
-impl Labels {
-    fn settled(&mut self, mut quad: Quad) -> Quad {
-        if let NamedOrBlankNode::BlankNode(node) = &mut quad.subject {
-            self.settle(node);
-        }
-        if let Term::BlankNode(node) = &mut quad.object {
-            self.settle(node);
-        }
-        if let GraphName::BlankNode(node) = &mut quad.graph_name {
-            self.settle(node);
-        }
-        quad
-    }
-
-    fn settle(&mut self, node: &mut BlankNode) {
-        if self.is_kept {
-            return;
-        }
-        if let Some(id) = node.as_ref().unique_id().filter(|id| id >> 64 != 0) {
-            let count = self.random.len();
-            // No label in a document starts with a hyphen.
-            *node =
-                BlankNode::new_unchecked(format!("-{}", self.random.entry(id).or_insert(count)));
-        } else if let Cow::Owned(label) = portable_label(node.as_str(), Format::NTriples) {
-            *node = BlankNode::new_unchecked(label);
-        }
     }
 }

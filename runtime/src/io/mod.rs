@@ -4,15 +4,18 @@
 //! ids, errors and output do not depend on the number of threads.
 
 mod chunk;
+mod labels;
 mod lexical;
 mod lines;
 mod loader;
 mod parsed;
 mod pipeline;
+mod turtle;
 mod writer;
 
 pub use loader::{Loaded, Loader};
 pub use pie_formats::{
-    Cause, Compression, Format, Input, Output, Position, Prefixes, ReadError, Sink, UnknownName,
+    Cause, Compression, Format, Input, InvalidOption, Output, Position, Prefixes, ReadError, Sink,
+    TableOptions, UnknownName,
 };
 pub use writer::write;

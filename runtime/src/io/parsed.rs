@@ -3,6 +3,8 @@
 //! A chunk repeats its terms many times. Each is checked, and later looked up in the shared
 //! dictionary, only once; the repeats meet a table that is small enough to stay in the cache.
 
+use super::labels::Labels;
+use super::lexical;
 use crate::terms::{Id, TermError, Terms, TextHasher, push_term};
 use hashbrown::HashTable;
 use oxrdf::{GraphName, Quad, TermRef};
@@ -16,6 +18,7 @@ pub(super) const NO_GRAPH: Local = Local::MAX;
 /// How many lookups in the dictionary overlap their cache misses.
 const PREFETCHED: usize = 32;
 
+/// A term's text, which is empty for an anonymous node.
 #[derive(Clone, Copy)]
 struct Entry {
     hash: u64,
@@ -56,6 +59,19 @@ impl Parsed {
         self.table.clear();
     }
 
+    /// How many statements and terms there are.
+    #[inline]
+    pub(super) fn mark(&self) -> [usize; 2] {
+        [self.statements.len(), self.entries.len()]
+    }
+
+    /// Drops what came after a mark. Nothing more may be added until [`Self::clear`].
+    pub(super) fn end_at(&mut self, [statements, terms]: [usize; 2]) {
+        self.statements.truncate(statements);
+        self.entries.truncate(terms);
+        self.table.clear();
+    }
+
     /// The term with this canonical text, or else the text's hash.
     #[inline]
     pub(super) fn find(&self, text: &[u8]) -> Result<Local, u64> {
@@ -64,9 +80,44 @@ impl Parsed {
     }
 
     #[inline]
-    pub(super) fn bytes(&self, local: Local) -> &[u8] {
+    fn bytes(&self, local: Local) -> &[u8] {
         let entry = &self.entries[local as usize];
         &self.texts.as_bytes()[entry.start..entry.end]
+    }
+
+    /// The canonical text of a term that is not anonymous.
+    pub(super) fn text(&self, local: Local) -> &str {
+        let entry = &self.entries[local as usize];
+        &self.texts[entry.start..entry.end]
+    }
+
+    /// The term with this canonical text.
+    pub(super) fn canonical(&mut self, text: &str) -> Local {
+        self.find(text.as_bytes()).unwrap_or_else(|hash| self.add(text, hash))
+    }
+
+    /// A new blank node, which gets its label when the chunks before have had theirs.
+    pub(super) fn anonymous(&mut self) -> Local {
+        self.entries.push(Entry { hash: 0, start: 0, end: 0 });
+        self.entries.len() as Local - 1
+    }
+
+    /// The IRI that `spell` appends, if it is valid.
+    #[inline]
+    pub(super) fn iri(&mut self, spell: impl FnOnce(&mut String) -> Option<()>) -> Option<Local> {
+        let start = self.texts.len();
+        self.texts.push('<');
+        let spelled = spell(&mut self.texts);
+        self.texts.push('>');
+        let text = &self.texts[start..];
+        let found = match spelled.map(|()| self.find(text.as_bytes())) {
+            Some(Err(hash)) if lexical::is_iri(&text[1..text.len() - 1]) => {
+                return Some(self.add_tail(start, hash));
+            }
+            found => found.and_then(Result::ok),
+        };
+        self.texts.truncate(start);
+        found
     }
 
     /// Adds a canonical text that [`Self::find`] did not find.
@@ -132,7 +183,8 @@ impl Parsed {
         self.statements.push(statement);
     }
 
-    fn term(&mut self, term: TermRef<'_>) -> Local {
+    /// A term that is known to be valid.
+    pub(super) fn term(&mut self, term: TermRef<'_>) -> Local {
         if let TermRef::BlankNode(node) = term {
             return self.blank(node.as_str());
         }
@@ -142,13 +194,19 @@ impl Parsed {
     }
 
     /// Gives each term its id, in the order of their first appearance.
-    pub(super) fn intern(&mut self, terms: &mut Terms) -> Result<(), TermError> {
+    pub(super) fn intern(
+        &mut self,
+        terms: &mut Terms,
+        labels: &mut Labels,
+    ) -> Result<(), TermError> {
         self.ids.clear();
         for entries in self.entries.chunks(PREFETCHED) {
             terms.prefetch(entries.iter().map(|entry| entry.hash));
             for entry in entries {
-                self.ids
-                    .push(terms.intern_hashed(&self.texts[entry.start..entry.end], entry.hash)?);
+                self.ids.push(match &self.texts[entry.start..entry.end] {
+                    "" => terms.intern(&labels.next_anonymous())?,
+                    text => terms.intern_hashed(text, entry.hash)?,
+                });
             }
         }
         Ok(())

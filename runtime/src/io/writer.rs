@@ -4,6 +4,7 @@
 //! of the output holds nobody up.
 
 use super::pipeline::{self, Supply};
+use super::turtle::Layout;
 use crate::terms::{DEFAULT_GRAPH, Dictionary, Id, Kind, Terms};
 use oxrdf::{GraphName, NamedOrBlankNode, Quad};
 use pie_formats::{Format, Prefixes, Serializer};
@@ -36,10 +37,14 @@ pub fn write(
         count += block.len() as u64;
         if block.len() == most { Supply::More } else { Supply::Ended }
     };
-    if format.is_line_based() {
-        write_lines(dictionary, &mut take, format.has_graphs(), &mut out)?;
-    } else {
-        write_grouped(dictionary, &mut take, format, prefixes, &mut out)?;
+    match format {
+        Format::NTriples | Format::NQuads => {
+            write_lines(dictionary, &mut take, format.has_graphs(), &mut out)?
+        }
+        Format::Turtle | Format::TriG => {
+            write_turtle(dictionary, &mut take, format, prefixes, &mut out)?
+        }
+        _ => write_by_library(dictionary, &mut take, format, prefixes, &mut out)?,
     }
     out.flush()?;
     Ok(count)
@@ -81,7 +86,31 @@ fn write_lines(
     )
 }
 
-fn write_grouped(
+fn write_turtle(
+    dictionary: &Dictionary,
+    take: Take<'_>,
+    format: Format,
+    prefixes: &Prefixes,
+    out: &mut (dyn Write + Send),
+) -> io::Result<()> {
+    let layout = Layout::new(prefixes);
+    out.write_all(layout.header().as_bytes())?;
+    let last = grouped(
+        take,
+        format,
+        |mut before, block, text: &mut String| {
+            text.clear();
+            let terms = dictionary.read();
+            for statement in block {
+                layout.push(&terms, before.replace(*statement), *statement, text);
+            }
+        },
+        |text| out.write_all(text.as_bytes()),
+    )?;
+    out.write_all(last.map_or("", Layout::footer).as_bytes())
+}
+
+fn write_by_library(
     dictionary: &Dictionary,
     take: Take<'_>,
     format: Format,
@@ -89,31 +118,50 @@ fn write_grouped(
     out: &mut (dyn Write + Send),
 ) -> io::Result<()> {
     let mut serializer = Serializer::new(format, prefixes, io::BufWriter::new(out))?;
-    let (mut window, mut supply) = (Vec::new(), Supply::More);
+    grouped(
+        take,
+        format,
+        |_, block, quads: &mut Vec<Quad>| {
+            quads.clear();
+            let terms = dictionary.read();
+            quads.extend(block.iter().filter_map(|statement| quad(&terms, *statement)));
+        },
+        |quads| quads.iter().try_for_each(|quad| serializer.write(quad)),
+    )?;
+    serializer.finish()?.flush()
+}
+
+/// Groups the statements, has `prepare` turn each block into a `T`, given the statement before the
+/// block, and has `write` take those in order. Gives the last statement.
+fn grouped<T: Default>(
+    take: Take<'_>,
+    format: Format,
+    prepare: impl Fn(Option<[Id; 4]>, &[[Id; 4]], &mut T) + Sync,
+    mut write: impl FnMut(&T) -> io::Result<()> + Send,
+) -> io::Result<Option<[Id; 4]>> {
+    let (mut window, mut supply, mut last) = (Vec::new(), Supply::More, None);
     while supply == Supply::More {
         supply = take(&mut window, WINDOW_STATEMENTS);
+        if !format.has_graphs() {
+            window.iter_mut().for_each(|statement| statement[3] = DEFAULT_GRAPH);
+        }
         window.par_sort_unstable_by_key(|&[subject, predicate, object, graph]| {
-            let graph = if format.has_graphs() { graph ^ DEFAULT_GRAPH } else { 0 };
-            [graph, subject, predicate, object]
-                .into_iter()
-                .fold(0, |key, id| key << 32 | u128::from(id))
+            let default_first = [graph ^ DEFAULT_GRAPH, subject, predicate, object];
+            default_first.into_iter().fold(0, |key, id| key << 32 | u128::from(id))
         });
         let mut blocks = window.chunks(BLOCK_STATEMENTS);
         pipeline::run(
-            || (&[][..], Vec::new()),
-            |(block, _)| {
-                *block = blocks.next().unwrap_or_default();
+            || (None, &[][..], T::default()),
+            |(before, block, _)| {
+                (*before, *block) = (last, blocks.next().unwrap_or_default());
+                last = block.last().copied().or(last);
                 if blocks.len() > 0 { Supply::More } else { Supply::Ended }
             },
-            |(block, quads)| {
-                quads.clear();
-                let terms = dictionary.read();
-                quads.extend(block.iter().filter_map(|statement| quad(&terms, *statement)));
-            },
-            |(_, quads)| quads.iter().try_for_each(|quad| serializer.write(quad)),
+            |(before, block, prepared)| prepare(*before, block, prepared),
+            |(.., prepared)| write(prepared),
         )?;
     }
-    serializer.finish()?.flush()
+    Ok(last)
 }
 
 fn quad(terms: &Terms, [subject, predicate, object, graph]: [Id; 4]) -> Option<Quad> {

@@ -94,37 +94,171 @@ fn damaged(random: &mut fastrand::Rng, text: String) -> Vec<u8> {
     bytes
 }
 
+const NAMES: &[&str] = &[
+    ":a",
+    ":",
+    "e:a.b",
+    "e:1",
+    "e:é-",
+    r"e:a\#b\.",
+    "e::%41",
+    "a:b",
+    "true.x:y",
+    "<rel>",
+    "<../up#>",
+    "<>",
+    "<http://e/a/../b>",
+    r"<\u0061>",
+];
+const VALUES: &[&str] = &[
+    "1",
+    "-1.50",
+    "+.5",
+    "1e0",
+    "1.E-2",
+    "true",
+    "false",
+    "''",
+    "'a\"'",
+    "'''a'b''c .\n'''",
+    "\"\"\"\r\n. \\\"\"\"\"",
+    "'1'^^e:t",
+    "'a'@en-GB",
+];
+const DIRECTIVES: &[&str] = &[
+    "@prefix e: <http://f/> .",
+    "PREFIX e: <x/>",
+    "prefix : <http://g#>",
+    "@base <b/c> .",
+    "BASE <http://h/i/>",
+    "@prefix:<a:>.",
+    "# a comment .",
+];
+const PREAMBLE: &str =
+    "@prefix : <http://e/> . @prefix e: <http://e/e/> . @prefix a: <a:> . @prefix true.x: <t:> .\n";
+
+fn space(random: &mut fastrand::Rng) -> &'static str {
+    pick(random, &[" ", " ", " ", " ", "\n", "\r\n\t", " # .\n"])
+}
+
+fn node(random: &mut fastrand::Rng, depth: u32) -> String {
+    match random.u32(..if depth < 3 { 10 } else { 7 }) {
+        0..5 => pick(random, NAMES).to_owned(),
+        5 => pick(random, NODES).to_owned(),
+        6 => pick(random, &["[]", "()", "_:abcdef0123456789abcdef0123456789", "_:x--a"]).to_owned(),
+        7 | 8 => format!("[{}]", predicates(random, depth + 1)),
+        _ => format!("({} {})", object(random, depth + 1), object(random, depth + 1)),
+    }
+}
+
+fn object(random: &mut fastrand::Rng, depth: u32) -> String {
+    match random.u8(..4) {
+        0 => pick(random, VALUES).to_owned(),
+        1 => pick(random, LITERALS).to_owned(),
+        _ => node(random, depth),
+    }
+}
+
+fn predicates(random: &mut fastrand::Rng, depth: u32) -> String {
+    let verb = if random.bool() { "a" } else { pick(random, NAMES) };
+    let start = format!("{verb} {}{}", object(random, depth), space(random));
+    match random.u8(..8) {
+        0 => format!("{start},{}", object(random, depth)),
+        1 => format!("{start};{}", predicates(random, depth)),
+        2 => format!("{start}; ;"),
+        _ => start,
+    }
+}
+
+fn block(random: &mut fastrand::Rng) -> String {
+    let mut triples = || format!("{} {}", node(random, 0), predicates(random, 0));
+    let (first, second) = (triples(), triples());
+    match random.u8(..12) {
+        0 | 1 => format!("{}\n", pick(random, DIRECTIVES)),
+        2 => format!(
+            "{} {{ {first}.\n{second}}}\n",
+            pick(random, &["", ":g", "GRAPH <g>", "_:g", "[]"])
+        ),
+        3 => format!("[{}] .", predicates(random, 0)),
+        _ => format!("{first}.{}", pick(random, &["\n", "\r", " "])),
+    }
+}
+
+/// Sorted lines in which each blank node is named after all that is said around it.
+fn without_labels(lines: &[String]) -> Vec<String> {
+    let shape = |line: &str, node: &str| -> String {
+        let hide = |word| {
+            if word == node {
+                "this"
+            } else if str::starts_with(word, "_:") {
+                "_"
+            } else {
+                word
+            }
+        };
+        line.split(' ').map(hide).collect()
+    };
+    let name = |node: &str| {
+        let around = lines.iter().filter(|line| line.split(' ').any(|word| word == node));
+        let mut around: Vec<_> = around.map(|line| shape(line, node)).collect();
+        around.sort();
+        around.concat()
+    };
+    let rename = |word: &str| if word.starts_with("_:") { name(word) } else { format!("{word} ") };
+    let mut lines: Vec<String> =
+        lines.iter().map(|line| line.split(' ').map(rename).collect()).collect();
+    lines.sort();
+    lines
+}
+
+/// Compares both readers on damaged texts, of which a fair share must be valid and a fair share not.
+fn compare(rounds: usize, formats: [Format; 2], text: fn(&mut fastrand::Rng) -> String) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
+    for _ in 0..rounds {
+        let text = text(&mut random);
+        let text = damaged(&mut random, text);
+        let format = formats[random.usize(..2)];
+        let input = || Input::reader("x", &text[..]).with_format(format).with_base("http://b/c/d");
+        let expected = input().quads().unwrap().map(|quad| Ok(quad?.to_string()));
+        let expected = expected.collect::<Result<Vec<_>, ReadError>>();
+        let chunk_bytes = random.usize(1..300);
+        let shown = String::from_utf8_lossy(&text);
+        match (load(input(), |it| it.with_chunk_bytes(chunk_bytes)), expected) {
+            (Ok(ours), Ok(expected)) => {
+                assert_eq!(without_labels(&ours), without_labels(&expected), "{shown:?}");
+                accepted += 1;
+            }
+            // The library may notice an open quote only on a later line.
+            (Err(ours), Err(expected)) if format.is_line_based() => {
+                assert!(
+                    ours.position.unwrap().line <= expected.position.unwrap().line,
+                    "{shown:?}"
+                );
+            }
+            (Err(ours), Err(expected)) => {
+                assert_eq!(ours.to_string(), expected.to_string(), "{shown:?}")
+            }
+            other => panic!("{shown:?}: {other:?}"),
+        }
+    }
+    assert!((rounds / 4..rounds * 3 / 4).contains(&accepted), "{accepted}");
+}
+
 #[test]
 fn lines_are_read_as_the_library_reads_them() {
-    on_threads(1, || {
-        let mut random = fastrand::Rng::with_seed(1);
-        let mut accepted = 0;
-        for _ in 0..6000 {
-            let text = (0..3).map(|_| line(&mut random)).collect();
-            let text = damaged(&mut random, text);
-            let format = if random.bool() { Format::NQuads } else { Format::NTriples };
-            let input = || Input::reader("x", &text[..]).with_format(format);
-            let expected = input().quads().unwrap().map(|quad| Ok(quad?.to_string()));
-            let expected = expected.collect::<Result<Vec<_>, ReadError>>();
-            let chunk_bytes = random.usize(1..300);
-            let ours = load(input(), |it| it.keeping_labels().with_chunk_bytes(chunk_bytes));
-            let shown = String::from_utf8_lossy(&text);
-            match (ours, expected) {
-                (Ok(ours), Ok(mut expected)) => {
-                    expected.sort();
-                    assert_eq!(ours, expected, "{shown:?}");
-                    accepted += 1;
-                }
-                // The library may notice an open quote only on a later line.
-                (Err(ours), Err(expected)) => {
-                    assert!(
-                        ours.position.unwrap().line <= expected.position.unwrap().line,
-                        "{shown:?}"
-                    );
-                }
-                other => panic!("{shown:?}: {other:?}"),
-            }
-        }
-        assert!((1500..4500).contains(&accepted), "{accepted}");
-    });
+    let text = |random: &mut _| (0..3).map(|_| line(random)).collect();
+    on_threads(1, || compare(5000, [Format::NTriples, Format::NQuads], text));
+}
+
+#[test]
+fn turtle_is_read_as_the_library_reads_it() {
+    let text = |random: &mut _| (0..4).fold(PREAMBLE.to_owned(), |text, _| text + &block(random));
+    on_threads(2, || compare(3000, [Format::Turtle, Format::TriG], text));
+}
+
+#[test]
+fn deep_brackets_do_not_overflow_the_stack() {
+    let text = format!("<a:s> <a:p> 0 .\n{}1{} .", "[ <a:p> ".repeat(20_000), "]".repeat(20_000));
+    assert_eq!(load(Input::reader("x.ttl", text.as_bytes()), |it| it).unwrap().len(), 20_001);
 }
