@@ -37,7 +37,7 @@ impl Labels {
     /// Takes over for what a library parses of the document.
     pub(super) fn for_library<'d>(
         &self,
-        dictionary: &'d Dictionary,
+        dictionary: Option<&'d Dictionary>,
         format: Format,
     ) -> Settler<'d> {
         let is_terse = matches!(format, Format::Turtle | Format::TriG);
@@ -48,7 +48,8 @@ impl Labels {
 /// Makes the labels that the libraries give repeatable, and valid in N-Triples.
 pub(super) struct Settler<'d> {
     labels: Labels,
-    dictionary: &'d Dictionary,
+    /// Has the labels that our own parser met, if it read any of the document.
+    dictionary: Option<&'d Dictionary>,
     /// Whether the labels are valid as they are, and our own parser may have met some already.
     is_terse: bool,
     /// The numbers of the nodes that a parser labelled at random.
@@ -75,9 +76,8 @@ impl Settler<'_> {
         }
         if let Some(id) = node.as_ref().unique_id().filter(|id| id >> 64 != 0) {
             // A label of the document's own may look random too.
-            if !self.is_terse
-                || self.dictionary.lookup(&(self.labels.prefix() + node.as_str())).is_none()
-            {
+            let met = |it: &Dictionary| it.lookup(&(self.labels.prefix() + node.as_str()));
+            if !self.is_terse || self.dictionary.and_then(met).is_none() {
                 let next = self.labels.anonymous + self.random.len() as u64;
                 *node =
                     BlankNode::new_unchecked(format!("-{}", self.random.entry(id).or_insert(next)));

@@ -180,7 +180,7 @@ impl Reading<'_, '_> {
     }
 
     fn quads(&mut self, mut quads: Quads<'_>, new: NewParsed<'_>) -> Result<(), ReadError> {
-        let mut labels = self.labels.for_library(self.loader.dictionary, self.format);
+        let mut labels = self.labels.for_library(Some(self.loader.dictionary), self.format);
         pipeline::run(
             || (Vec::new(), new(), None),
             |(read, _, failure)| {

@@ -10,6 +10,7 @@ mod lines;
 mod loader;
 mod parsed;
 mod pipeline;
+mod portions;
 mod turtle;
 mod writer;
 
@@ -18,4 +19,5 @@ pub use pie_formats::{
     Cause, Compression, Format, Input, InvalidOption, Output, Position, Prefixes, ReadError, Sink,
     TableOptions, UnknownName,
 };
+pub use portions::{Portion, Portions};
 pub use writer::write;

@@ -91,6 +91,11 @@ impl Parsed {
         &self.texts[entry.start..entry.end]
     }
 
+    /// The texts of the terms, in the order of their numbers.
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        (0..self.entries.len() as Local).map(|local| self.text(local))
+    }
+
     /// The term with this canonical text.
     pub(super) fn canonical(&mut self, text: &str) -> Local {
         self.find(text.as_bytes()).unwrap_or_else(|hash| self.add(text, hash))
