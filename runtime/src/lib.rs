@@ -3,7 +3,10 @@
 //! This crate is a part of `pie-reasoner`, and its interface may change in any release.
 
 pub mod batch;
+pub mod engine;
 #[cfg(feature = "formats")]
 pub mod io;
+pub mod ruleset;
+pub mod storage;
 pub mod terms;
 pub mod values;

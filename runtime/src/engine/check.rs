@@ -52,26 +52,34 @@ impl Reasoner {
     /// The violations in `closure`, with `keep` of each check in full.
     ///
     /// `since` is an earlier closure that is known to have none.
-    pub fn violations(&self, closure: &Closure, since: Option<&Closure>, keep: usize) -> Result<Violations, Error> {
+    pub fn violations(
+        &self,
+        closure: &Closure,
+        since: Option<&Closure>,
+        keep: usize,
+    ) -> Result<Violations, Error> {
         let budget = Budget::default();
         let world = World::new(self, closure, &budget);
         let old = since.map(|old| World::new(self, old, &budget));
-        let change = old.filter(|old| old.moved_constants() == world.moved_constants()).map(|old| {
-            let changes = closure.facts.since(old.facts);
-            let regrouped = regrouped(&changes);
-            let [came, went] = changes;
-            let came = unite([came, mentioning(&closure.facts, &regrouped, false)].concat());
-            let went = unite([went, mentioning(old.facts, &regrouped, false)].concat());
-            Change { old, came, went, regrouped }
-        });
+        let change =
+            old.filter(|old| old.moved_constants() == world.moved_constants()).map(|old| {
+                let changes = closure.facts.since(old.facts);
+                let regrouped = regrouped(&changes);
+                let [came, went] = changes;
+                let came = unite([came, mentioning(&closure.facts, &regrouped, false)].concat());
+                let went = unite([went, mentioning(old.facts, &regrouped, false)].concat());
+                Change { old, came, went, regrouped }
+            });
         let checker = Checker { world, closure, keep };
         // A seed from the old closure names its representatives, which may be other ones now.
-        let found = match change.as_ref().filter(|it| it.regrouped.is_empty() || !checker.has_nested()) {
-            Some(change) => checker.changed(change),
-            None => checker.whole(),
-        };
+        let found =
+            match change.as_ref().filter(|it| it.regrouped.is_empty() || !checker.has_nested()) {
+                Some(change) => checker.changed(change),
+                None => checker.whole(),
+            };
         budget.verdict()?;
-        let mut rules: Vec<Violated> = found.into_iter().map(|(at, it)| checker.report(&self.rules[at], it)).collect();
+        let mut rules: Vec<Violated> =
+            found.into_iter().map(|(at, it)| checker.report(&self.rules[at], it)).collect();
         if self.settings().datatypes {
             rules.extend(checker.two_values(change.as_ref()));
             rules.extend(checker.mistyped(change.as_ref()));
@@ -111,23 +119,28 @@ impl Checker<'_> {
         let checks: Vec<_> = self.checks().filter(|(_, rule)| self.can_fire(rule)).collect();
         let jobs: Vec<Job<'_>> = checks.iter().map(|(_, rule)| self.everything(rule)).collect();
         // A variant reports each match once more for each twin that it stands in for.
-        let repeats = |job: &Job<'_>| if job.seeds.is_empty() { 1 + job.form.variant().twins.len() } else { 1 };
+        let repeats = |job: &Job<'_>| {
+            if job.seeds.is_empty() { 1 + job.form.variant().twins.len() } else { 1 }
+        };
         let repeats: Vec<usize> = jobs.iter().map(repeats).collect();
         let outcome = round(self.world, jobs, Purpose::Report(self.keep));
-        let found = outcome.jobs.into_iter().zip(repeats).map(|((tally, findings), repeats)| Found {
-            count: tally.matches.div_ceil(repeats as u64),
-            is_lower_bound: findings.gave_up,
-            matches: findings.reports,
-        });
+        let found =
+            outcome.jobs.into_iter().zip(repeats).map(|((tally, findings), repeats)| Found {
+                count: tally.matches.div_ceil(repeats as u64),
+                is_lower_bound: findings.gave_up,
+                matches: findings.reports,
+            });
         checks.iter().map(|(at, _)| *at).zip(found).collect()
     }
 
     fn changed(&self, change: &Change<'_>) -> BTreeMap<usize, Found> {
         let (world, forward) = (self.world, &self.world.reasoner.forward);
         let is_led = |rule: &Bound, _| rule.is_check() && !world.needs_solver(rule);
-        let mut jobs = jobs_for(world, (&forward.forms, &forward.routes_in(world)), &change.came, is_led);
+        let mut jobs =
+            jobs_for(world, (&forward.forms, &forward.routes_in(world)), &change.came, is_led);
         for (_, rule) in self.checks().filter(|(_, rule)| self.can_fire(rule)) {
-            let mut seeds = affected(rule, [(world, &change.came), (change.old, &change.went)]).unwrap_or_default();
+            let mut seeds = affected(rule, [(world, &change.came), (change.old, &change.went)])
+                .unwrap_or_default();
             if world.needs_solver(rule) {
                 seeds.extend(self.seeds(rule, &change.came));
             }
@@ -136,7 +149,9 @@ impl Checker<'_> {
         let rules: Vec<usize> = jobs.iter().map(|job| job.form.rule).collect();
         let most = self.keep.max(MOST_REMEMBERED);
         let mut found: BTreeMap<usize, Found> = BTreeMap::new();
-        for (rule, (_, findings)) in rules.into_iter().zip(round(world, jobs, Purpose::Report(most)).jobs) {
+        for (rule, (_, findings)) in
+            rules.into_iter().zip(round(world, jobs, Purpose::Report(most)).jobs)
+        {
             let found = found.entry(rule).or_default();
             found.is_lower_bound |= findings.reports.len() >= most;
             found.matches.extend(findings.reports);
@@ -151,13 +166,17 @@ impl Checker<'_> {
         let blank = || vec![NONE; rule.rule().variables.len()];
         let words = &self.world.reasoner.vocabulary;
         let stored = || rule.goal.premises.iter().filter(|line| !words.is_difference(line));
-        let is_stored = |variable| stored().flat_map(|line| line.variables()).any(|it| it == variable);
-        let has_virtual = |goal: &&super::goal::Goal| goal.premises.iter().any(|line| words.is_difference(line));
+        let is_stored =
+            |variable| stored().flat_map(|line| line.variables()).any(|it| it == variable);
+        let has_virtual =
+            |goal: &&super::goal::Goal| goal.premises.iter().any(|line| words.is_difference(line));
         if !rule.goal.premises.iter().flat_map(|line| line.variables()).all(is_stored)
             || rule.goal.all()[1..].iter().any(has_virtual)
         {
             let is_reflexive = |line: &super::goal::Line| line.terms[0] == line.terms[2];
-            if !rule.goal.premises.iter().filter(|line| words.is_difference(line)).all(is_reflexive) || rule.is_nested() {
+            if !rule.goal.premises.iter().filter(|line| words.is_difference(line)).all(is_reflexive)
+                || rule.is_nested()
+            {
                 return vec![blank()];
             }
         }
@@ -183,7 +202,13 @@ impl Checker<'_> {
         let mut examples: Vec<Violation> = examples.collect();
         examples.sort();
         let (id, place) = (rule.rule().id.clone(), Some(rule.rule().place.clone()));
-        Violated { rule: id, place, count: found.count, is_lower_bound: found.is_lower_bound, examples }
+        Violated {
+            rule: id,
+            place,
+            count: found.count,
+            is_lower_bound: found.is_lower_bound,
+            examples,
+        }
     }
 
     /// A match in the terms that the user wrote, where equal ones stand for those.
@@ -191,8 +216,10 @@ impl Checker<'_> {
         let (world, rule) = (self.world, bound.rule());
         let mut terms = vec![NONE; rule.variables.len()];
         bound.matched.iter().zip(matched).for_each(|(&variable, &term)| terms[variable] = term);
-        let chosen = world.classes.choose(&bound.goal.tests, |it| terms[it], |_| None).unwrap_or_default();
-        let is_visible = |context: &Context| !matches!(context, Context::Hidden(_) | Context::Table(..));
+        let chosen =
+            world.classes.choose(&bound.goal.tests, |it| terms[it], |_| None).unwrap_or_default();
+        let is_visible =
+            |context: &Context| !matches!(context, Context::Hidden(_) | Context::Table(..));
         let has_visible = rule.body.premises.iter().any(|atom| is_visible(&atom.context));
         let (mut shown, mut equalities) = (Vec::new(), Vec::new());
         let mut first_shown = vec![NONE; terms.len()];
@@ -220,20 +247,28 @@ impl Checker<'_> {
     /// The conclusions that have no match by themselves, or all if they only have none together.
     fn missing(&self, bound: &Bound, terms: Vec<Id>) -> Vec<[String; 3]> {
         let rule = bound.rule();
-        let Some(required) = bound.goal.negations.last().filter(|_| !rule.conclusions.is_empty()) else {
+        let Some(required) = bound.goal.negations.last().filter(|_| !rule.conclusions.is_empty())
+        else {
             return Vec::new();
         };
         let search = Search::for_rule(self.world, bound, false);
-        let is_matched = |line| search.join(&[line], &mut Match::new(terms.clone()), &mut |_| Err(pie_plan::kernel::Stop)).is_err();
+        let is_matched = |line| {
+            search
+                .join(&[line], &mut Match::new(terms.clone()), &mut |_| Err(pie_plan::kernel::Stop))
+                .is_err()
+        };
         let matched: Vec<bool> = required.goal.premises.iter().map(is_matched).collect();
         let all = matched.iter().all(|&it| it);
         let texts = self.world.reasoner.dictionary().read();
         let show = |term: &Term| match term {
             Term::Constant(constant) => constant.0.clone(),
-            Term::Variable(it) if terms[it.index()] == NONE => format!("?{}", rule.variables[it.index()]),
+            Term::Variable(it) if terms[it.index()] == NONE => {
+                format!("?{}", rule.variables[it.index()])
+            }
             Term::Variable(it) => texts.text(terms[it.index()]).to_owned(),
         };
-        let lines = rule.conclusions.iter().zip(matched).filter(|(_, is_matched)| all || !is_matched);
+        let lines =
+            rule.conclusions.iter().zip(matched).filter(|(_, is_matched)| all || !is_matched);
         lines.map(|(line, _)| line.atom.terms.each_ref().map(show)).collect()
     }
 
@@ -243,14 +278,21 @@ impl Checker<'_> {
             missing: Vec::new(),
         };
         let examples = found.iter().take(self.keep).map(violation).collect();
-        Violated { rule: rule.to_owned(), count: found.len() as u64, examples, ..Violated::default() }
+        Violated {
+            rule: rule.to_owned(),
+            count: found.len() as u64,
+            examples,
+            ..Violated::default()
+        }
     }
 
     /// The classes that have literals of different values.
     fn two_values(&self, change: Option<&Change<'_>>) -> Option<Violated> {
         let world = self.world;
         let classes: Vec<Id> = match change {
-            Some(change) => change.regrouped.iter().copied().filter(|&it| world.classes.is_shared(it)).collect(),
+            Some(change) => {
+                change.regrouped.iter().copied().filter(|&it| world.classes.is_shared(it)).collect()
+            }
             None => world.classes.shared().collect(),
         };
         let value = |literal: Id| {
@@ -276,17 +318,27 @@ impl Checker<'_> {
         for [literal, ..] in implied.matches(SYSTEM, [NONE, ILL_FORMED.predicate, NONE]) {
             let stored = world.classes.representative(literal);
             let used = world.facts.matches(UNION, [NONE, NONE, stored]).next();
-            found.insert(vec![used.map_or([literal, SAME_AS, literal], |[s, p, _]| [s, p, literal])]);
+            found.insert(vec![
+                used.map_or([literal, SAME_AS, literal], |[s, p, _]| [s, p, literal]),
+            ]);
         }
         let key = Key { context: UNION, predicate: RDF_TYPE };
         let typings: Delta = match change {
-            Some(change) => change.came.iter().filter(|(found, _)| *found == key).cloned().collect(),
+            Some(change) => {
+                change.came.iter().filter(|(found, _)| *found == key).cloned().collect()
+            }
             None => Vec::from_iter(world.facts.get(key).map(|runs| (key, runs.to_block()))),
         };
-        for (_, block) in &implied.absent(&typings).into_iter().chain(self.of_classes(&typings)).collect::<Delta>() {
+        for (_, block) in &implied
+            .absent(&typings)
+            .into_iter()
+            .chain(self.of_classes(&typings))
+            .collect::<Delta>()
+        {
             for &datatype in &world.reasoner.vocabulary.datatypes {
                 let stored = world.classes.representative(datatype);
-                let typed = block_matches(key, block, [NONE, RDF_TYPE, stored]).flat_map(|it| world.valued(it[0]));
+                let typed = block_matches(key, block, [NONE, RDF_TYPE, stored])
+                    .flat_map(|it| world.valued(it[0]));
                 let triples = typed.map(|literal| [literal, RDF_TYPE, datatype]);
                 found.extend(triples.filter(|&it| !implied.contains(UNION, it)).map(|it| vec![it]));
             }
@@ -299,7 +351,8 @@ impl Checker<'_> {
         let classes = self.world.classes;
         let is_shared = |row: &u64| {
             let (class, member) = pie_plan::kernel::unpack(*row);
-            classes.is_shared(class) || Kind::of(member) == Kind::Literal && classes.is_shared(member)
+            classes.is_shared(class)
+                || Kind::of(member) == Kind::Literal && classes.is_shared(member)
         };
         let narrowed = typings.iter().take_while(|_| classes.exist()).filter_map(|(key, block)| {
             Some((*key, crate::storage::narrow(block, |rows| rows.retain(is_shared))?))

@@ -109,7 +109,8 @@ impl Closure {
         let key = |predicate| Key { context, predicate };
         let classes = self.classes();
         if !classes.exist() {
-            let legal = space.relations().filter(|(predicate, _)| Kind::of(*predicate) == Kind::Iri);
+            let legal =
+                space.relations().filter(|(predicate, _)| Kind::of(*predicate) == Kind::Iri);
             return legal.map(|(predicate, runs)| legal_rows(predicate, runs) as u128).sum();
         }
         // How many of a term's equals can stand as subject, as predicate and as object.
@@ -155,7 +156,8 @@ impl Closure {
 
     /// What the grounds have gained since `old`, and what one of them has lost.
     pub(super) fn base_since(&self, old: &Self) -> [Delta; 2] {
-        let changes = self.grounds().into_iter().zip(old.grounds()).map(|(now, then)| now.since(then));
+        let changes =
+            self.grounds().into_iter().zip(old.grounds()).map(|(now, then)| now.since(then));
         let (added, removed): (Vec<Delta>, Vec<Delta>) = changes.map(<(_, _)>::from).unzip();
         [added, removed].map(|parts| {
             let mut delta = crate::storage::unite(parts.concat());
@@ -194,7 +196,10 @@ impl Closure {
 /// The terms whose class differs, given the change of a closure's facts.
 pub(super) fn regrouped(changes: &[Delta; 2]) -> HashSet<Id> {
     let blocks = changes.iter().flatten().filter(|(key, _)| *key == CLASSES);
-    blocks.flat_map(|(_, block)| block.rows()).flat_map(|&row| <[Id; 2]>::from(unpack(row))).collect()
+    blocks
+        .flat_map(|(_, block)| block.rows())
+        .flat_map(|&row| <[Id; 2]>::from(unpack(row)))
+        .collect()
 }
 
 /// The triples that a stored one stands for, with the terms that `pattern` has.
@@ -228,5 +233,6 @@ fn legal_rows(predicate: Id, runs: &Runs) -> usize {
     }
     let from = |class: Id| runs.first_from(false, pack(class, 0)).map(|row| unpack(row).0);
     let classes = std::iter::successors(from(0), |&class| from(class + 1));
-    runs.len() - classes.map(|class| runs.count(false, pack(class, low), pack(class, high))).sum::<usize>()
+    runs.len()
+        - classes.map(|class| runs.count(false, pack(class, low), pack(class, high))).sum::<usize>()
 }

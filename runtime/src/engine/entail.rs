@@ -24,8 +24,13 @@ impl Reasoner {
     /// Of statements that only fail together, the later ones are named. Each literal and `rdf:_n`
     /// of the goal counts as occurring.
     pub fn unmatched(&self, closure: &Closure, goal: &[[Term; 3]]) -> Result<Vec<usize>, Error> {
-        let atom = |terms: &[Term; 3]| Atom { context: Context::Union, terms: terms.clone(), span: Span::default() };
-        let lines: Vec<Line> = goal.iter().map(|it| self.line(&atom(it))).collect::<Result<_, _>>()?;
+        let atom = |terms: &[Term; 3]| Atom {
+            context: Context::Union,
+            terms: terms.clone(),
+            span: Span::default(),
+        };
+        let lines: Vec<Line> =
+            goal.iter().map(|it| self.line(&atom(it))).collect::<Result<_, _>>()?;
         let mut named = Piles::default();
         for fixed in lines.iter().flat_map(|line| line.terms).filter_map(|term| term.fixed()) {
             named.push(UNION, [fixed.id; 3]);
@@ -45,13 +50,17 @@ impl Reasoner {
                 let lines: Vec<&Line> = group.iter().map(|&at| &lines[at]).collect();
                 search.join(&lines, &mut so_far, &mut |_| Err(Stop)).is_err()
             };
-            let mut unmatched: Vec<usize> = connected(&lines).iter().flat_map(|it| failing(it, &mut holds)).collect();
+            let mut unmatched: Vec<usize> =
+                connected(&lines).iter().flat_map(|it| failing(it, &mut holds)).collect();
             unmatched.sort_unstable();
             unmatched
         };
-        let builder = std::thread::Builder::new().stack_size((1 << 20) + goal.len() * STACK_PER_STATEMENT);
+        let builder =
+            std::thread::Builder::new().stack_size((1 << 20) + goal.len() * STACK_PER_STATEMENT);
         std::thread::scope(|scope| match builder.spawn_scoped(scope, find) {
-            Ok(thread) => Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            Ok(thread) => {
+                Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            }
             Err(cause) => Err(Error::Rules(format!("the goal is too large to search: {cause}"))),
         })
     }
@@ -61,7 +70,9 @@ impl Reasoner {
 fn connected(lines: &[Line]) -> Vec<Vec<usize>> {
     let mut forest = Forest::default();
     for line in lines {
-        line.variables().zip(line.variables().skip(1)).for_each(|(a, b)| drop(forest.join(a as Id, b as Id)));
+        for (left, right) in line.variables().zip(line.variables().skip(1)) {
+            forest.join(left as Id, right as Id);
+        }
     }
     let (mut ground, mut groups) = (Vec::new(), BTreeMap::<Id, Vec<usize>>::new());
     for (at, line) in lines.iter().enumerate() {
@@ -79,7 +90,8 @@ fn failing(group: &[usize], holds: &mut impl FnMut(&[usize]) -> bool) -> Vec<usi
     if holds(group) {
         return Vec::new();
     }
-    let (mut kept, mut failed): (Vec<usize>, Vec<usize>) = group.iter().partition(|&&at| holds(&[at]));
+    let (mut kept, mut failed): (Vec<usize>, Vec<usize>) =
+        group.iter().partition(|&&at| holds(&[at]));
     if group.len() > MOST_RETRIED && !failed.is_empty() {
         return failed;
     }

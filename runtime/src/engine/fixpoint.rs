@@ -117,14 +117,25 @@ impl<'r> Run<'r> {
     }
 
     /// Adds statements that the closure lacks. The form `skipped` need not read them.
-    pub(super) fn absorb(&mut self, mut delta: Delta, mut skipped: Option<usize>) -> Result<(), Error> {
+    pub(super) fn absorb(
+        &mut self,
+        mut delta: Delta,
+        mut skipped: Option<usize>,
+    ) -> Result<(), Error> {
         self.closure.facts.insert(&delta);
-        let equality = self.reasoner.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS });
+        let equality =
+            self.reasoner.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS });
         loop {
             self.publish(&delta, skipped.take());
-            let Some((_, pairs)) = delta.iter().find(|(key, _)| Some(*key) == equality) else { break };
+            let Some((_, pairs)) = delta.iter().find(|(key, _)| Some(*key) == equality) else {
+                break;
+            };
             let telling_size = self.reasoner.teams.telling_size;
-            let Some(merged) = merge(&mut self.closure.facts, pairs.rows(), telling_size, self.scans > 0) else { break };
+            let Some(merged) =
+                merge(&mut self.closure.facts, pairs.rows(), telling_size, self.scans > 0)
+            else {
+                break;
+            };
             (self.epoch, self.scans) = (self.epoch + 1, self.scans.saturating_sub(1));
             self.budget.count(-(merged.saved.min(self.budget.inferred() as usize) as i64));
             self.follow_constants();
@@ -152,7 +163,11 @@ impl<'r> Run<'r> {
             self.routes.visit(*key, block.rows(), |form| {
                 let at = reasoner.forward.forms[form].rule;
                 let rule = &reasoner.rules[at];
-                if Some(form) != skipped && !rule.is_check() && !self.whole.contains(&at) && world.can_fire(rule) {
+                if Some(form) != skipped
+                    && !rule.is_check()
+                    && !self.whole.contains(&at)
+                    && world.can_fire(rule)
+                {
                     let work = self.agenda.entry(reasoner.teams.roles[at].team).or_default();
                     work.unread.push(Unread { form, key: *key, block: Arc::clone(block), epoch });
                 }
@@ -172,7 +187,9 @@ impl<'r> Run<'r> {
     fn step(&mut self, mut work: Work) -> Result<(), Error> {
         let reasoner = self.reasoner;
         work.unread.retain(|it| !self.whole.contains(&reasoner.forward.forms[it.form].rule));
-        work.whole.iter().for_each(|rule| drop(self.whole.remove(rule)));
+        for rule in &work.whole {
+            self.whole.remove(rule);
+        }
         self.drop_departed(&mut work.unread);
         let led = work.unread.first().map(|it| reasoner.forward.forms[it.form].rule);
         let first = led.or(work.whole.first().copied()).or(work.seeded.first().map(|it| it.0));
@@ -186,7 +203,8 @@ impl<'r> Run<'r> {
         self.budget.verdict()?;
         self.budget.count(rows_in(&delta) as i64);
         let words = &reasoner.vocabulary;
-        let terms = if words.is_open { words.terms_in(reasoner.dictionary(), &delta) } else { Vec::new() };
+        let terms =
+            if words.is_open { words.terms_in(reasoner.dictionary(), &delta) } else { Vec::new() };
         self.absorb(delta, role.inherited.map(|variant| forms.start + variant))?;
         self.imply(&terms)?;
         if let Some(progress) = &self.budget.control.progress {
@@ -201,7 +219,12 @@ impl<'r> Run<'r> {
             return Ok(());
         }
         let (reasoner, before) = (self.reasoner, self.closure.implied.clone());
-        reasoner.vocabulary.update(reasoner.dictionary(), &mut self.closure.implied, terms, true)?;
+        reasoner.vocabulary.update(
+            reasoner.dictionary(),
+            &mut self.closure.implied,
+            terms,
+            true,
+        )?;
         let [added, _] = self.closure.implied.since(&before);
         self.follow_constants();
         self.assert(added)
@@ -209,14 +232,18 @@ impl<'r> Run<'r> {
 
     /// Leaves only the queued statements that the closure still has.
     fn drop_departed(&self, unread: &mut Vec<Unread>) {
-        let mut narrowed: HashMap<(Key, *const Block), (Arc<Block>, Option<Arc<Block>>)> = HashMap::new();
+        // An entry holds its block, so that no other can take the address.
+        let mut narrowed = HashMap::new();
         unread.retain_mut(|it| {
             if it.epoch == self.epoch {
                 return true;
             }
             let (_, left) = narrowed.entry((it.key, Arc::as_ptr(&it.block))).or_insert_with(|| {
                 let runs = self.closure.facts.get(it.key);
-                (Arc::clone(&it.block), runs.and_then(|runs| narrow(&it.block, |rows| runs.keep_present(rows))))
+                (
+                    Arc::clone(&it.block),
+                    runs.and_then(|runs| narrow(&it.block, |rows| runs.keep_present(rows))),
+                )
             });
             left.clone().map(|left| it.block = left).is_some()
         });
@@ -224,19 +251,25 @@ impl<'r> Run<'r> {
 
     fn join(&mut self, mut work: Work) -> Delta {
         let reasoner = self.reasoner;
-        let (world, forms) = (World::new(reasoner, &self.closure, self.budget), &reasoner.forward.forms);
+        let (world, forms) =
+            (World::new(reasoner, &self.closure, self.budget), &reasoner.forward.forms);
         let whole = work.whole.iter().map(|&rule| &reasoner.rules[rule]);
-        let mut jobs: Vec<Job<'_>> = whole.filter(|rule| world.can_fire(rule)).map(|rule| Job::whole(world, rule)).collect();
+        let mut jobs: Vec<Job<'_>> =
+            whole.filter(|rule| world.can_fire(rule)).map(|rule| Job::whole(world, rule)).collect();
         work.unread.sort_by_key(|it| it.form);
         for group in work.unread.chunk_by(|left, right| left.form == right.form) {
             let mut job = Job::new(&forms[group[0].form]);
             group.iter().for_each(|it| job.read(world, it.key, Arc::clone(&it.block).into()));
             jobs.push(job);
         }
-        let seeded = |(rule, seeds): (usize, _)| Job { seeds, ..Job::new(&forms[reasoner.rules[rule].forms.start]) };
+        let seeded = |(rule, seeds): (usize, _)| Job {
+            seeds,
+            ..Job::new(&forms[reasoner.rules[rule].forms.start])
+        };
         jobs.extend(work.seeded.into_iter().map(seeded));
         jobs.iter_mut().for_each(|job| job.again = self.productive.contains_key(&job.form.rule));
-        let ran: Vec<(usize, usize)> = jobs.iter().map(|job| (job.form.rule, job.form.number)).collect();
+        let ran: Vec<(usize, usize)> =
+            jobs.iter().map(|job| (job.form.rule, job.form.number)).collect();
 
         let Outcome { delta, jobs } = round(world, jobs, Purpose::Infer);
         let mut computed = Vec::new();
@@ -266,13 +299,16 @@ impl<'r> Run<'r> {
         };
         let rows = relations.iter().map(size).sum();
         let closed = map_each(relations, rows, |(key, new)| {
-            let added = transitive::close(world.facts.get(key)?, new.as_deref(), &loops, world.budget);
+            let added =
+                transitive::close(world.facts.get(key)?, new.as_deref(), &loops, world.budget);
             added.ok().filter(|rows| !rows.is_empty()).map(|rows| (key, Block::new(rows)))
         });
         let mut delta: Delta = closed.into_iter().flatten().collect();
         let new = rows_in(&delta) as u64;
         if shape.context != UNION && super::reasoner::is_graph(shape.context) {
-            let copies = delta.iter().map(|(key, block)| (Key { context: UNION, ..*key }, Arc::clone(block)));
+            let copies = delta
+                .iter()
+                .map(|(key, block)| (Key { context: UNION, ..*key }, Arc::clone(block)));
             delta = unite([world.facts.absent(&copies.collect()), delta].concat());
         }
         let time = start.map_or(Duration::ZERO, |start| start.elapsed());
@@ -281,13 +317,19 @@ impl<'r> Run<'r> {
     }
 
     /// The relations that a transitive rule has to close, each with its new rows unless all are.
-    fn open_relations(&self, form: usize, shape: &Transitive, work: &Work) -> Flow<Vec<(Key, Option<Vec<u64>>)>> {
+    fn open_relations(
+        &self,
+        form: usize,
+        shape: &Transitive,
+        work: &Work,
+    ) -> Flow<Vec<(Key, Option<Vec<u64>>)>> {
         let (world, search) = (self.world(), Search::new(self.world()));
         let rule = self.reasoner.rules[self.reasoner.forward.forms[form].rule].rule();
         let blank = || vec![NONE; rule.variables.len()];
         let key_in = |terms: &[Id]| {
             let named = shape.predicate.fixed().map(|fixed| world.resolve(fixed));
-            let predicate = named.or(shape.predicate.variable().map(|it| terms[it])).unwrap_or(NONE);
+            let predicate =
+                named.or(shape.predicate.variable().map(|it| terms[it])).unwrap_or(NONE);
             Key { context: shape.context, predicate }
         };
         let mut starts = Vec::from_iter((!work.whole.is_empty()).then(blank));
@@ -315,8 +357,14 @@ impl<'r> Run<'r> {
         for (key, blocks) in edges {
             let mut terms = blank();
             shape.predicate.variable().into_iter().for_each(|it| terms[it] = key.predicate);
-            if key == key_in(&terms) && !open.contains_key(&key) && search.holds(&shape.guards, &mut Match::new(terms))? {
-                open.insert(key, Some(sorted::union_all(blocks.iter().map(|it| it.rows().to_vec()).collect())));
+            if key == key_in(&terms)
+                && !open.contains_key(&key)
+                && search.holds(&shape.guards, &mut Match::new(terms))?
+            {
+                open.insert(
+                    key,
+                    Some(sorted::union_all(blocks.iter().map(|it| it.rows().to_vec()).collect())),
+                );
             }
         }
         Ok(open.into_iter().collect())
@@ -328,7 +376,8 @@ impl<'r> Run<'r> {
             && matches!(met.limit, Limit::Inferred(_))
         {
             let rules = self.profile(Duration::ZERO).rules;
-            let busiest = rules.into_iter().max_by_key(|rule| (rule.total().new, rule.total().matches));
+            let busiest =
+                rules.into_iter().max_by_key(|rule| (rule.total().new, rule.total().matches));
             met.rule = busiest.map(|rule| rule.id).unwrap_or_default();
         }
         error

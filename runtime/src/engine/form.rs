@@ -122,8 +122,13 @@ impl Reasoner {
         let infers = rule.kind == RuleKind::Entailment;
         let mut conclusions = Vec::new();
         for conclusion in rule.conclusions.iter().filter(|_| infers) {
-            let line = self.rule_line(rule, self.written(&conclusion.atom.context), &conclusion.atom.terms)?;
-            conclusions.push((line, [goal.tests.clone(), self.tests(&conclusion.constraints)?].concat()));
+            let line = self.rule_line(
+                rule,
+                self.written(&conclusion.atom.context),
+                &conclusion.atom.terms,
+            )?;
+            conclusions
+                .push((line, [goal.tests.clone(), self.tests(&conclusion.constraints)?].concat()));
         }
         let free = if infers { indexes(rule.free_variables()) } else { Vec::new() };
         Ok(Bound {
@@ -164,7 +169,8 @@ impl Reasoner {
         let form = |(number, variant): (usize, &Variant)| {
             let lead = variant.lead().map(|access| {
                 let context = &access.atom.context;
-                let id = if entry.is_some() { self.context(context) } else { self.written(context) };
+                let id =
+                    if entry.is_some() { self.context(context) } else { self.written(context) };
                 self.rule_line(rule, id, &access.atom.terms)
             });
             Ok(Form {
@@ -175,7 +181,11 @@ impl Reasoner {
                 slots: variant.slots.iter().map(filling).collect::<Result<_, _>>()?,
                 lead: lead.transpose()?,
                 formulas: variant.expressions.iter().map(Formula::new).collect(),
-                groupings: variant.aggregates.iter().map(|a| self.grouping(a)).collect::<Result<_, _>>()?,
+                groupings: variant
+                    .aggregates
+                    .iter()
+                    .map(|a| self.grouping(a))
+                    .collect::<Result<_, _>>()?,
                 choices: variant.choices.iter().map(choice).collect::<Result<_, Error>>()?,
             })
         };

@@ -190,7 +190,11 @@ impl Reasoner {
             filters: body.filters.iter().map(Formula::new).collect(),
             bindings: bindings.map(|b| (Formula::new(&b.expression), b.target.index())).collect(),
             negations: body.negations.iter().map(negation).collect::<Result<_, _>>()?,
-            aggregates: body.aggregates.iter().map(|a| self.grouping(a)).collect::<Result<_, _>>()?,
+            aggregates: body
+                .aggregates
+                .iter()
+                .map(|a| self.grouping(a))
+                .collect::<Result<_, _>>()?,
         })
     }
 

@@ -1,5 +1,6 @@
 //! Runs one variant on some leading rows, by its generated code if it has any.
 
+use super::Error;
 use super::form::{Bound, Filling, Form};
 use super::goal::Formula;
 use super::interpreter::interpret;
@@ -7,7 +8,6 @@ use super::round::Lead;
 use super::sink::Sink;
 use super::solver::Search;
 use super::world::World;
-use super::Error;
 use crate::storage::Key;
 use crate::terms::{Id, Kind};
 use crate::values::{integer, integer_literal};
@@ -34,8 +34,8 @@ pub(super) fn fill(world: World<'_>, form: &Form) -> Vec<Id> {
     form.slots.iter().map(id).collect()
 }
 
-impl Host<'_, '_> {
-    pub(super) fn run(&self, constants: &[Id]) -> Flow {
+impl<'t> Host<'t, '_> {
+    pub(super) fn run(&self, constants: &'t [Id]) -> Flow {
         let predicate = self.lead.map_or(NONE, |lead| lead.key.predicate);
         let call = Call { constants, has_classes: self.world.classes.exist(), predicate };
         let status = call.run(self, |host| match self.rule.part.code().zip(self.form.entry) {
@@ -52,7 +52,11 @@ impl Host<'_, '_> {
         }
     }
 
-    fn formula<'s>(&'s self, number: u32, terms: &'s [Id]) -> (&'s Formula, impl Fn(usize) -> Id + 's) {
+    fn formula<'s>(
+        &'s self,
+        number: u32,
+        terms: &'s [Id],
+    ) -> (&'s Formula, impl Fn(usize) -> Id + use<'s>) {
         let formula = &self.form.formulas[number as usize];
         (formula, argument(&formula.variables, terms))
     }
@@ -63,12 +67,12 @@ fn argument<'t>(variables: &'t [usize], terms: &'t [Id]) -> impl Fn(usize) -> Id
     |variable| terms[variables.partition_point(|&known| known < variable)]
 }
 
-impl<'a> Backend<'a> for Host<'_, 'a> {
+impl<'t> Backend<'t> for Host<'t, '_> {
     fn size(&self, context: Id, predicate: Id) -> usize {
         self.world.relation(Key { context, predicate }).map(|runs| runs.len()).sum()
     }
 
-    fn sorted(&self, context: Id, predicate: Id, into: &mut Sorted<'a>) {
+    fn sorted(&self, context: Id, predicate: Id, into: &mut Sorted<'t>) {
         let key = Key { context, predicate };
         let flipped = key.flips(into.order);
         if into.order == Order::Any {
@@ -102,7 +106,13 @@ impl<'a> Backend<'a> for Host<'_, 'a> {
             Question::Choose if !terms.iter().any(|&term| world.classes.is_shared(term)) => Some(1),
             Question::Choose => {
                 let (tests, variables) = &self.form.choices[number as usize];
-                Some(world.classes.choose(tests, argument(variables, terms), |_| None).is_some().into())
+                Some(
+                    world
+                        .classes
+                        .choose(tests, argument(variables, terms), |_| None)
+                        .is_some()
+                        .into(),
+                )
             }
             Question::Test => {
                 let (formula, term_of) = self.formula(number, terms);

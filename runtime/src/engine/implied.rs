@@ -8,7 +8,9 @@ use super::goal::Line;
 use super::world::World;
 use super::{Error, Settings};
 use crate::ruleset::Ruleset;
-use crate::storage::{Block, Delta, Facts, Key, Pattern, Piles, map_each, rows_in, sorted, triples_in, unite};
+use crate::storage::{
+    Block, Delta, Facts, Key, Pattern, Piles, map_each, rows_in, sorted, triples_in, unite,
+};
 use crate::terms::{Dictionary, Id, Kind, RDF_TYPE, SAME_AS, SYSTEM, UNION};
 use crate::values::{DATATYPES, Meaning, interpret};
 use pie_plan::kernel::{Flow, NONE, pack, unpack};
@@ -42,15 +44,22 @@ pub(super) struct Vocabulary {
 
 fn is_membership(text: &[u8]) -> bool {
     let digits = text.strip_prefix(MEMBERSHIP).and_then(|rest| rest.strip_suffix(b">"));
-    digits.is_some_and(|digits| matches!(digits, [b'1'..=b'9', ..]) && digits.iter().all(u8::is_ascii_digit))
+    digits.is_some_and(|digits| {
+        matches!(digits, [b'1'..=b'9', ..]) && digits.iter().all(u8::is_ascii_digit)
+    })
 }
 
 impl Vocabulary {
-    pub(super) fn new(ruleset: &Ruleset, dictionary: &Dictionary, settings: Settings) -> Result<Self, Error> {
+    pub(super) fn new(
+        ruleset: &Ruleset,
+        dictionary: &Dictionary,
+        settings: Settings,
+    ) -> Result<Self, Error> {
         let id = |namespace: &str, name: &str| dictionary.intern(&format!("<{namespace}{name}>"));
         let mut words = Self { equality: settings.same_as.then_some(UNION), ..Self::default() };
         if settings.datatypes {
-            words.datatypes = DATATYPES.iter().map(|it| dictionary.intern(it)).collect::<Result<_, _>>()?;
+            words.datatypes =
+                DATATYPES.iter().map(|it| dictionary.intern(it)).collect::<Result<_, _>>()?;
             (words.literal, words.datatype) = (id(RDFS, "Literal")?, id(RDFS, "Datatype")?);
             words.different_from = Some(id("http://www.w3.org/2002/07/owl#", "differentFrom")?);
             words.equality = words.equality.or(Some(dictionary.intern("!values")?));
@@ -71,10 +80,13 @@ impl Vocabulary {
                 || settings.container_axioms && is_membership(constant.0.as_bytes())
         };
         let has_one = |atom: &Atom| atom.terms.iter().filter_map(Term::constant).any(is_implying);
-        words.is_open = ruleset.rules().filter(|rule| rule.kind == pie_plan::RuleKind::Entailment).any(|rule| {
-            let computes = !rule.body.bindings.is_empty() || !rule.body.aggregates.is_empty();
-            computes && words.is_used() || rule.conclusions.iter().any(|it| has_one(&it.atom))
-        });
+        words.is_open = ruleset
+            .rules()
+            .filter(|rule| rule.kind == pie_plan::RuleKind::Entailment)
+            .any(|rule| {
+                let computes = !rule.body.bindings.is_empty() || !rule.body.aggregates.is_empty();
+                computes && words.is_used() || rule.conclusions.iter().any(|it| has_one(&it.atom))
+            });
         Ok(words)
     }
 
@@ -84,12 +96,14 @@ impl Vocabulary {
 
     /// Whether the line asks for `owl:differentFrom` while literals have values.
     pub(super) fn is_difference(&self, line: &Line) -> bool {
-        line.context == UNION && line.terms[1].fixed().is_some_and(|it| Some(it.id) == self.different_from)
+        line.context == UNION
+            && line.terms[1].fixed().is_some_and(|it| Some(it.id) == self.different_from)
     }
 
     /// Whether the literal occurs and has a value.
     pub(super) fn has_value(&self, implied: &Facts, literal: Id) -> bool {
-        Kind::of(literal) == Kind::Literal && implied.contains(UNION, [literal, RDF_TYPE, self.literal])
+        Kind::of(literal) == Kind::Literal
+            && implied.contains(UNION, [literal, RDF_TYPE, self.literal])
     }
 
     /// The literals that occur with the value of the canonical literal `value`.
@@ -192,7 +206,10 @@ impl Vocabulary {
         members.sort_unstable_by_key(|rows| rows.first().copied());
         let mut delta = piles.into_delta();
         let typings = members.concat();
-        delta.extend((!typings.is_empty()).then(|| (Key { context: UNION, predicate: RDF_TYPE }, Block::new(typings))));
+        delta.extend(
+            (!typings.is_empty())
+                .then(|| (Key { context: UNION, predicate: RDF_TYPE }, Block::new(typings))),
+        );
         values.sort_unstable();
         values.dedup();
         Ok((unite(delta), values))
@@ -202,7 +219,9 @@ impl Vocabulary {
     fn equalities(&self, implied: &Facts, values: &[Id]) -> Delta {
         let mut piles = Piles::default();
         if let Some((context, runs)) = self.equality.zip(implied.get(SPELLINGS)) {
-            let is_spelled = |value: &&Id| runs.first_from(false, pack(**value, 0)).is_some_and(|row| unpack(row).0 == **value);
+            let is_spelled = |value: &&Id| {
+                runs.first_from(false, pack(**value, 0)).is_some_and(|row| unpack(row).0 == **value)
+            };
             for &value in values.iter().filter(is_spelled) {
                 let least = self.spellings(implied, value).min().unwrap_or(value);
                 let others = self.spellings(implied, value).filter(|&other| other != least);
@@ -217,13 +236,19 @@ impl World<'_> {
     /// The literals of a representative's class that have values.
     pub(super) fn valued(self, class: Id) -> impl Iterator<Item = Id> {
         let words = &self.reasoner.vocabulary;
-        self.classes.literals(class).filter(move |&it| self.implied.is_some_and(|implied| words.has_value(implied, it)))
+        self.classes
+            .literals(class)
+            .filter(move |&it| self.implied.is_some_and(|implied| words.has_value(implied, it)))
     }
 
     /// Visits the `owl:differentFrom` triples that match, and hold by value without being stored.
     ///
     /// Equal values are in one class, so any two classes that have values differ.
-    pub(super) fn differences(self, pattern: Pattern, visit: &mut dyn FnMut([Id; 3]) -> Flow) -> Flow {
+    pub(super) fn differences(
+        self,
+        pattern: Pattern,
+        visit: &mut dyn FnMut([Id; 3]) -> Flow,
+    ) -> Flow {
         let Some(implied) = self.implied else { return Ok(()) };
         let candidates = |term: Id| -> Vec<Id> {
             if term != NONE {

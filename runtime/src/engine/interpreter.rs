@@ -61,8 +61,12 @@ impl Machine<'_, '_, '_> {
         let (store, cursors) = (self.store, self.cursors);
         for (at, step) in steps.iter().enumerate() {
             let holds = match *step {
-                Step::NewPredicate(variable) => self.set(variable, Some(cursors[0].borrow().predicate())),
-                Step::Open { cursor, predicate } => cursors[cursor].borrow_mut().open(self.get(predicate)),
+                Step::NewPredicate(variable) => {
+                    self.set(variable, Some(cursors[0].borrow().predicate()))
+                }
+                Step::Open { cursor, predicate } => {
+                    cursors[cursor].borrow_mut().open(self.get(predicate))
+                }
                 Step::Seek { cursor, key } => cursors[cursor].borrow_mut().seek(self.get(key)),
                 Step::Has { cursor, value } => cursors[cursor].borrow().has(self.get(value)),
                 Step::Contains { cursor, subject, object } => {
@@ -71,8 +75,12 @@ impl Machine<'_, '_, '_> {
                 Step::Same(left, right) => self.get(left) == self.get(right),
                 Step::Differ(left, right) => store.differ(self.get(left), self.get(right)),
                 Step::NotBlank(variable) => !is_blank(self.terms[variable.index()]),
-                Step::Choose { choice, ref arguments } => store.choose(choice as u32, self.list(arguments)),
-                Step::Filter { expression, ref arguments } => store.test(expression as u32, self.list(arguments)),
+                Step::Choose { choice, ref arguments } => {
+                    store.choose(choice as u32, self.list(arguments))
+                }
+                Step::Filter { expression, ref arguments } => {
+                    store.test(expression as u32, self.list(arguments))
+                }
                 Step::Evaluate { expression, ref arguments, variable } => {
                     let value = store.evaluate(expression as u32, self.list(arguments))?;
                     self.set(variable, value)
@@ -105,17 +113,21 @@ impl Machine<'_, '_, '_> {
     /// Runs `rest` once for each turn of the loop `step`.
     fn repeat(&mut self, step: &Step, rest: &[Step], search: bool) -> Flow<bool> {
         let (store, cursors) = (self.store, self.cursors);
-        let bind = |variable: Variable| move |terms: &mut [u32], term| terms[variable.index()] = term;
+        let bind =
+            |variable: Variable| move |terms: &mut [u32], term| terms[variable.index()] = term;
         match *step {
             Step::Predicates { cursor, ends, variable } => {
-                let context = self.variant.cursors[cursor].context.map_or(NONE, |at| self.slots[at]);
+                let context =
+                    self.variant.cursors[cursor].context.map_or(NONE, |at| self.slots[at]);
                 let [subject, object] = ends.map(|end| end.map_or(NONE, |end| self.get(end)));
                 self.each(store.predicates(context, subject, object), bind(variable), rest, search)
             }
             Step::Keys { cursor, within, variable } => {
                 cursors[cursor].borrow_mut().rewind();
                 let keys = std::iter::from_fn(|| match within {
-                    Some(other) => cursors[cursor].borrow_mut().next_key_in(&cursors[other].borrow()),
+                    Some(other) => {
+                        cursors[cursor].borrow_mut().next_key_in(&cursors[other].borrow())
+                    }
                     None => cursors[cursor].borrow_mut().next_key(),
                 });
                 self.each(keys, bind(variable), rest, search)
@@ -128,7 +140,9 @@ impl Machine<'_, '_, '_> {
                 self.each(meet(&left, &right), bind(variable), rest, search)
             }
             Step::Pairs { cursor, subject, object } => {
-                let both = |terms: &mut [u32], pair| (terms[subject.index()], terms[object.index()]) = pair;
+                let both = |terms: &mut [u32], pair| {
+                    (terms[subject.index()], terms[object.index()]) = pair
+                };
                 self.each(cursors[cursor].borrow_mut().pairs(), both, rest, search)
             }
             Step::Groups { aggregate, ref columns } => {

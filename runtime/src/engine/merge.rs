@@ -53,9 +53,15 @@ pub(super) struct Merged {
 ///
 /// A class that was at most `telling_size` large has its statements read again. If `scan`, finding
 /// statements builds no index.
-pub(super) fn merge(facts: &mut Facts, pairs: &[u64], telling_size: usize, scan: bool) -> Option<Merged> {
+pub(super) fn merge(
+    facts: &mut Facts,
+    pairs: &[u64],
+    telling_size: usize,
+    scan: bool,
+) -> Option<Merged> {
     let mut forest = Forest::default();
-    for (left, right) in pairs.iter().map(|&row| unpack(row)).filter(|(left, right)| left != right) {
+    for (left, right) in pairs.iter().map(|&row| unpack(row)).filter(|(left, right)| left != right)
+    {
         forest.join(left, right);
     }
     if forest.len() == 0 {
@@ -115,7 +121,9 @@ pub(super) fn mentioning(facts: &Facts, terms: &HashSet<Id>, scan: bool) -> Delt
     let probes: usize = spaces().map(|(_, space)| space.predicate_count().min(128)).sum();
     if terms.is_empty() || !scan && terms.len() * probes * ROWS_PER_PROBE < facts.len() {
         let mut piles = Piles::default();
-        for (&term, (context, _)) in terms.iter().flat_map(|term| spaces().map(move |it| (term, it))) {
+        for (&term, (context, _)) in
+            terms.iter().flat_map(|term| spaces().map(move |it| (term, it)))
+        {
             for pattern in [[term, NONE, NONE], [NONE, term, NONE], [NONE, NONE, term]] {
                 facts.matches(context, pattern).for_each(|triple| piles.push(context, triple));
             }
@@ -126,7 +134,9 @@ pub(super) fn mentioning(facts: &Facts, terms: &HashSet<Id>, scan: bool) -> Delt
     let mask = (terms.len() * 32).next_power_of_two().max(1 << 16) - 1;
     let mut filter = vec![0u64; mask / 64 + 1];
     terms.iter().for_each(|&term| filter[(term as usize & mask) / 64] |= 1 << (term % 64));
-    let has = |term: Id| filter[(term as usize & mask) / 64] >> (term % 64) & 1 == 1 && terms.contains(&term);
+    let has = |term: Id| {
+        filter[(term as usize & mask) / 64] >> (term % 64) & 1 == 1 && terms.contains(&term)
+    };
     let relations = facts.relations().filter(|(key, _)| key.context != SYSTEM).collect();
     let found = map_each(relations, facts.len(), |(key, runs): (Key, _)| {
         let all = has(key.predicate);

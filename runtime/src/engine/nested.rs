@@ -42,7 +42,8 @@ impl Walk<'_, '_> {
         let lines: Vec<&Line> = around.iter().copied().chain(&goal.premises).collect();
         for changed in &goal.premises {
             let pattern = self.world.pattern(changed, &[]);
-            for (key, block) in self.delta.iter().filter(|(key, _)| key.context == changed.context) {
+            for (key, block) in self.delta.iter().filter(|(key, _)| key.context == changed.context)
+            {
                 for triple in block_matches(*key, block, pattern) {
                     let mut terms = vec![NONE; self.width];
                     if changed.bind(triple, &mut terms) {

@@ -1,12 +1,12 @@
 //! A ruleset made ready for one dictionary.
 
+use super::Error;
 use super::form::{Bound, Form};
 use super::goal::Fixed;
 use super::implied::Vocabulary;
 use super::routes::Routes;
 use super::support::Proofs;
 use super::teams::Teams;
-use super::Error;
 use crate::ruleset::Ruleset;
 use crate::storage::{Delta, Piles};
 use crate::terms::{DEFAULT_GRAPH, Dictionary, Id, Kind, UNION};
@@ -76,7 +76,9 @@ impl Reasoner {
             settings,
             default_graph: if splits { DEFAULT_GRAPH } else { UNION },
             graph_contexts: Vec::new(),
-            reads_tables: read.iter().any(|atom| matches!(atom.context, Context::Graph(_) | Context::Table(..))),
+            reads_tables: read
+                .iter()
+                .any(|atom| matches!(atom.context, Context::Graph(_) | Context::Table(..))),
             vocabulary: Vocabulary::new(ruleset, dictionary, settings)?,
             rules: Vec::new(),
             forward: Variants::default(),
@@ -102,7 +104,8 @@ impl Reasoner {
         for part in self.ruleset.clone().parts() {
             let mut entry = 0;
             for (index, (rule, plan)) in part.program().rules.iter().zip(part.plans()).enumerate() {
-                if self.ruleset.enables(rule) && (self.settings.same_as || rule.id != EQUALITY_ONLY) {
+                if self.ruleset.enables(rule) && (self.settings.same_as || rule.id != EQUALITY_ONLY)
+                {
                     let position = self.rules.len();
                     let bound = self.bind(part, index, self.forward.forms.len())?;
                     bound.constants().for_each(|it| users.entry(it).or_default().push(position));
@@ -123,9 +126,11 @@ impl Reasoner {
         let plan = || {
             let mut forms = Vec::new();
             for (position, bound) in self.rules.iter().enumerate() {
-                let variants = (0..bound.conclusions.len()).map(|at| plan_backward(bound.rule(), at));
+                let variants =
+                    (0..bound.conclusions.len()).map(|at| plan_backward(bound.rule(), at));
                 let variants = variants.collect();
-                let plan = Plan { variants, is_schema: false, transitivity: None, inheritance: None };
+                let plan =
+                    Plan { variants, is_schema: false, transitivity: None, inheritance: None };
                 forms.extend(self.forms((position, bound.rule()), &Arc::new(plan), None)?);
             }
             Ok(Variants { routes: Routes::new(&forms, |fixed| fixed.id), forms })
@@ -192,7 +197,8 @@ impl Reasoner {
         for atom in ruleset.axioms() {
             let mut triple = [NONE; 3];
             for (id, term) in triple.iter_mut().zip(&atom.terms) {
-                let constant = term.constant().ok_or(Error::Rules("an axiom has a variable".into()))?;
+                let constant =
+                    term.constant().ok_or(Error::Rules("an axiom has a variable".into()))?;
                 *id = self.constant(constant)?;
             }
             let context = match atom.context {

@@ -73,7 +73,8 @@ impl<'r> Retraction<'r> {
         among: &'j Facts,
         seen: Option<&'j Facts>,
     ) -> Result<Delta, Halt> {
-        let outcome = round(world, jobs, Purpose::Find(among, seen, self.allowance.unwrap_or(u64::MAX)));
+        let outcome =
+            round(world, jobs, Purpose::Find(among, seen, self.allowance.unwrap_or(u64::MAX)));
         world.budget.verdict()?;
         for (tally, findings) in &outcome.jobs {
             // The node may have been invented under another representative, and so another label.
@@ -116,7 +117,12 @@ impl<'r> Retraction<'r> {
             let in_stratum = |rule: &super::form::Bound, at: usize| {
                 !rule.is_check() && reasoner.teams.roles[at].team.stratum == stratum
             };
-            let jobs = jobs_for(old, (&reasoner.forward.forms, &forward), &std::mem::take(&mut gone), in_stratum);
+            let jobs = jobs_for(
+                old,
+                (&reasoner.forward.forms, &forward),
+                &std::mem::take(&mut gone),
+                in_stratum,
+            );
             candidates = self.conclusions(old, jobs, &now.facts, Some(&seen))?;
         }
         Ok(doomed)
@@ -125,10 +131,13 @@ impl<'r> Retraction<'r> {
     /// Notes the classes whose equality is among `falling`, and gives the statements about them.
     fn dissolve(&self, falling: &Delta, classes: &mut HashSet<Id>) -> Result<Option<Delta>, Halt> {
         let (old, reasoner) = (self.old, self.old.reasoner);
-        let equality = reasoner.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS });
-        let rows = falling.iter().filter(|(key, _)| Some(*key) == equality).flat_map(|(_, it)| it.rows());
+        let equality =
+            reasoner.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS });
+        let rows =
+            falling.iter().filter(|(key, _)| Some(*key) == equality).flat_map(|(_, it)| it.rows());
         let terms = rows.map(|&row| unpack(row).0);
-        let split: HashSet<Id> = terms.filter(|&it| old.classes.is_shared(it) && classes.insert(it)).collect();
+        let split: HashSet<Id> =
+            terms.filter(|&it| old.classes.is_shared(it) && classes.insert(it)).collect();
         if split.is_empty() {
             return Ok(None);
         }

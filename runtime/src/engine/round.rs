@@ -2,12 +2,12 @@
 //!
 //! The world stands still during a round, so its tasks share nothing but the dictionary.
 
+use super::Tally;
 use super::form::{Bound, Form};
 use super::host::{Host, fill};
 use super::sink::{Findings, Purpose, Sink};
 use super::solver::{Match, Search};
 use super::world::World;
-use super::Tally;
 use crate::storage::{Block, Delta, Key, Layer, PARALLEL_ROWS, Runs, map_each};
 use crate::terms::Id;
 use pie_plan::kernel::{Flow, NONE, lower_bound, pack, unpack};
@@ -61,7 +61,9 @@ impl<'r> Job<'r> {
             let space = world.facts.space(line.context);
             let relations: Vec<(Id, &Runs)> = match space {
                 Some(space) if predicate == NONE => space.relations().collect(),
-                _ => Vec::from_iter(space.and_then(|space| Some((predicate, space.get(predicate)?)))),
+                _ => {
+                    Vec::from_iter(space.and_then(|space| Some((predicate, space.get(predicate)?))))
+                }
             };
             for (predicate, runs) in relations {
                 let key = Key { context: line.context, predicate };
@@ -69,9 +71,11 @@ impl<'r> Job<'r> {
             }
             job
         };
-        let mut forms: Vec<&Form> = world.reasoner.forward.forms[rule.forms.clone()].iter().collect();
+        let mut forms: Vec<&Form> =
+            world.reasoner.forward.forms[rule.forms.clone()].iter().collect();
         // A premise with any predicate reads all that one with a named predicate would.
-        let is_named = |form: &&Form| form.lead.as_ref().is_some_and(|it| it.terms[1].fixed().is_some());
+        let is_named =
+            |form: &&Form| form.lead.as_ref().is_some_and(|it| it.terms[1].fixed().is_some());
         if forms.iter().any(is_named) {
             forms.retain(is_named);
         }
@@ -99,7 +103,8 @@ impl<'r> Job<'r> {
     pub(super) fn triples(&self, world: World<'_>) -> impl Iterator<Item = (Id, [Id; 3])> {
         let pattern = self.form.lead.as_ref().map_or([NONE; 3], |line| world.pattern(line, &[]));
         let leads = self.leads.iter();
-        leads.flat_map(move |lead| lead.triples(self.form, pattern).map(|it| (lead.key.context, it)))
+        leads
+            .flat_map(move |lead| lead.triples(self.form, pattern).map(|it| (lead.key.context, it)))
     }
 
     fn rows(&self) -> usize {
@@ -108,7 +113,8 @@ impl<'r> Job<'r> {
 
     /// A guess at the work, in rows.
     fn weight(&self, world: World<'_>) -> usize {
-        let wide = self.form.is_schema_led() && !world.reasoner.rules[self.form.rule].plan().is_schema;
+        let wide =
+            self.form.is_schema_led() && !world.reasoner.rules[self.form.rule].plan().is_schema;
         self.rows().saturating_mul(if wide { 1 + world.facts.len() / 500 } else { 4 })
     }
 
@@ -141,7 +147,9 @@ impl<'r> Job<'r> {
         let (form, rule) = (self.form, &world.reasoner.rules[self.form.rule]);
         let search = Search::for_rule(world, rule, self.again);
         let complete = |terms: Vec<Id>| {
-            search.solve(&rule.goal, &mut Match::new(terms), &mut |found| conclude(world, rule, found, sink))
+            search.solve(&rule.goal, &mut Match::new(terms), &mut |found| {
+                conclude(world, rule, found, sink)
+            })
         };
         self.seeds.iter().cloned().try_for_each(complete)?;
         let is_unconditional = form.lead.is_none() && self.seeds.is_empty();
@@ -180,7 +188,9 @@ impl World<'_> {
             goal.premises.iter().any(|line| self.reasoner.vocabulary.is_difference(line))
         };
         self.classes.exist() && rule.goal.all().iter().any(|goal| goal.has_formulas())
-            || rule.is_check() && self.implied.is_some() && rule.goal.all().iter().any(asks_difference)
+            || rule.is_check()
+                && self.implied.is_some()
+                && rule.goal.all().iter().any(asks_difference)
     }
 }
 
@@ -277,7 +287,11 @@ pub(super) fn jobs_for<'r>(
             let form = &forms[at];
             let rule = &world.reasoner.rules[form.rule];
             if wanted(rule, form.rule) && world.can_fire(rule) {
-                jobs.entry(at).or_insert_with(|| Job::new(form)).read(world, *key, Arc::clone(block).into());
+                jobs.entry(at).or_insert_with(|| Job::new(form)).read(
+                    world,
+                    *key,
+                    Arc::clone(block).into(),
+                );
             }
         });
     }

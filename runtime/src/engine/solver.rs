@@ -84,7 +84,9 @@ impl Match {
         tests.iter().all(|test| match *test {
             Test::NotBlank(variable) => !is_blank(self.terms[variable]),
             Test::Different(left, Operand::Fixed(right)) => self.terms[left] != right.id,
-            Test::Different(left, Operand::Variable(right)) => self.terms[left] != self.terms[right],
+            Test::Different(left, Operand::Variable(right)) => {
+                self.terms[left] != self.terms[right]
+            }
         })
     }
 }
@@ -142,7 +144,8 @@ impl<'w> Search<'w> {
         if !self.world.classes.exist() {
             return self.search(&mut parts, so_far, found);
         }
-        let mut jointly = |it: &mut Match| if it.meets(self.world, &goal.tests) { found(it) } else { Ok(()) };
+        let mut jointly =
+            |it: &mut Match| if it.meets(self.world, &goal.tests) { found(it) } else { Ok(()) };
         self.search(&mut parts, so_far, &mut jointly)
     }
 
@@ -182,14 +185,19 @@ impl<'w> Search<'w> {
             Part::Filter(formula) => self.pin(&formula.variables, it, &mut |it| {
                 if world.test(formula, |variable| it.member(variable)) { next(it) } else { Ok(()) }
             }),
-            Part::Binding(formula, target) => self.pin(&formula.variables, it, &mut |it| {
-                match world.evaluate(self.rule, formula, |variable| it.member(variable))? {
+            Part::Binding(formula, target) => {
+                self.pin(&formula.variables, it, &mut |it| match world.evaluate(
+                    self.rule,
+                    formula,
+                    |variable| it.member(variable),
+                )? {
                     Some(text) => self.assign(&[target], &[self.intern(&text)?], it, next),
                     None => Ok(()),
-                }
-            }),
+                })
+            }
             Part::Aggregate(grouping) => {
-                let given: Vec<Id> = grouping.columns.iter().map(|&column| it.terms[column]).collect();
+                let given: Vec<Id> =
+                    grouping.columns.iter().map(|&column| it.terms[column]).collect();
                 let rows = self.groups(grouping, &given)?;
                 rows.iter().try_for_each(|row| self.assign(&grouping.columns, row, it, next))
             }
@@ -207,15 +215,19 @@ impl<'w> Search<'w> {
         for (at, part) in parts.iter().enumerate() {
             let cost = match *part {
                 Part::Premise(_) if parts.len() == 1 => Some(0),
-                Part::Premise(line) => Some(self.estimate(line, self.world.pattern(line, &it.terms))),
+                Part::Premise(line) => {
+                    Some(self.estimate(line, self.world.pattern(line, &it.terms)))
+                }
                 Part::Test(test) => test.variables().all(|v| it.terms[v] != NONE).then_some(0),
                 Part::Filter(formula) => it.knows(&formula.variables).then_some(0),
                 Part::Negation(outside, _) => it.knows(outside).then_some(2),
                 // A value becomes a term for good, so it is computed only once it is needed.
-                Part::Binding(formula, target) => {
-                    it.knows(&formula.variables).then(|| if is_awaited(target) { 2 } else { LAST - 2 })
+                Part::Binding(formula, target) => it
+                    .knows(&formula.variables)
+                    .then(|| if is_awaited(target) { 2 } else { LAST - 2 }),
+                Part::Aggregate(grouping) => {
+                    Some(if it.knows(grouping.groups()) { 3 } else { LAST })
                 }
-                Part::Aggregate(grouping) => Some(if it.knows(grouping.groups()) { 3 } else { LAST }),
             };
             match cost {
                 Some(0 | 1) => return Some(at),
@@ -271,7 +283,8 @@ impl<'w> Search<'w> {
     /// Goes on once for each choice of members for the variables.
     fn pin(&self, variables: &[usize], it: &mut Match, next: Found<'_>) -> Flow {
         let classes = self.world.classes;
-        let is_open = |&variable: &usize| classes.is_shared(it.terms[variable]) && it.pin(variable).is_none();
+        let is_open =
+            |&variable: &usize| classes.is_shared(it.terms[variable]) && it.pin(variable).is_none();
         let Some(at) = variables.iter().position(is_open) else { return next(it) };
         classes.members(it.terms[variables[at]]).try_for_each(|member| {
             it.pins.push((variables[at], member));
@@ -283,7 +296,9 @@ impl<'w> Search<'w> {
 
     /// Goes on with the variables bound to these very terms, unless they have others.
     fn assign(&self, variables: &[usize], members: &[Id], it: &mut Match, next: Found<'_>) -> Flow {
-        let Some((&variable, &member)) = variables.first().zip(members.first()) else { return next(it) };
+        let Some((&variable, &member)) = variables.first().zip(members.first()) else {
+            return next(it);
+        };
         let (before, class) = (it.terms[variable], self.world.classes.representative(member));
         if ![NONE, class].contains(&before) || it.pin(variable).is_some_and(|pin| pin != member) {
             return Ok(());
@@ -304,7 +319,8 @@ impl<'w> Search<'w> {
         }
         let mut rows = self.aggregate(grouping, given)?;
         let classes = self.world.classes;
-        let agrees = |(&term, wanted): (&Id, &Id)| [NONE, classes.representative(term)].contains(wanted);
+        let agrees =
+            |(&term, wanted): (&Id, &Id)| [NONE, classes.representative(term)].contains(wanted);
         rows.retain(|row| row.iter().zip(given).all(agrees));
         Ok(Rc::clone(self.groups.borrow_mut().entry(key).or_insert(Rc::new(rows))))
     }
@@ -313,7 +329,11 @@ impl<'w> Search<'w> {
         let mut terms = vec![NONE; grouping.width];
         grouping.groups().iter().zip(given).for_each(|(&group, &term)| terms[group] = term);
         let start = || -> Vec<(Accumulator, HashSet<String>)> {
-            grouping.measures.iter().map(|(it, _)| (Accumulator::for_measure(it), HashSet::new())).collect()
+            grouping
+                .measures
+                .iter()
+                .map(|(it, _)| (Accumulator::for_measure(it), HashSet::new()))
+                .collect()
         };
         let (mut groups, mut name) = (HashMap::<Vec<Id>, _>::new(), Vec::new());
         self.solve(&grouping.goal, &mut Match::new(terms), &mut |it| {
@@ -325,7 +345,8 @@ impl<'w> Search<'w> {
                     accumulator.add(Some(""));
                     continue;
                 };
-                let value = self.world.evaluate(self.rule, formula, |variable| it.member(variable))?;
+                let value =
+                    self.world.evaluate(self.rule, formula, |variable| it.member(variable))?;
                 let is_new = |text: &String| !measure.distinct || seen.insert(text.clone());
                 accumulator.add(value.filter(is_new).as_deref());
             }

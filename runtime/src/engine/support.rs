@@ -58,7 +58,11 @@ fn is_monotone(rule: &Bound) -> bool {
 
 impl<'p> Prover<'p> {
     /// A prover with the routes of the old closure.
-    pub(super) fn new(old: World<'p>, new: &'p Closure, [forward, backward]: [&'p Routes; 2]) -> Self {
+    pub(super) fn new(
+        old: World<'p>,
+        new: &'p Closure,
+        [forward, backward]: [&'p Routes; 2],
+    ) -> Self {
         Self { old, new, backward, forward, failures: 0 }
     }
 
@@ -102,7 +106,8 @@ impl<'p> Prover<'p> {
             ..self.old
         };
         let backward = base.reasoner.backward()?;
-        let jobs = jobs_for(base, (&backward.forms, &backward.routes), &open, |rule, _| is_monotone(rule));
+        let jobs =
+            jobs_for(base, (&backward.forms, &backward.routes), &open, |rule, _| is_monotone(rule));
         let mut left = Facts::from(&open);
         let shown = round(base, jobs, Purpose::Find(&left, None, u64::MAX)).delta;
         base.budget.verdict()?;
@@ -114,7 +119,9 @@ impl<'p> Prover<'p> {
     /// moment, would take with it every instance that it speaks of.
     fn without_proof(&mut self, open: Delta) -> Result<Delta, Error> {
         let (old, reasoner) = (self.old, self.old.reasoner);
-        let mut jobs = jobs_for(old, (&reasoner.forward.forms, self.forward), &open, |rule, _| !rule.is_check());
+        let mut jobs = jobs_for(old, (&reasoner.forward.forms, self.forward), &open, |rule, _| {
+            !rule.is_check()
+        });
         jobs.retain(|job| job.form.is_schema_led());
         let mut schema = Piles::default();
         for lead in jobs.iter().flat_map(|job| job.triples(old)) {
@@ -141,7 +148,8 @@ impl<'p> Prover<'p> {
             return Ok(true);
         }
         let forms = &self.old.reasoner.backward()?.forms;
-        let mut attempt = Attempt { prover: self, forms, failed: HashMap::new(), steps: 0, leaves: Vec::new() };
+        let mut attempt =
+            Attempt { prover: self, forms, failed: HashMap::new(), steps: 0, leaves: Vec::new() };
         let is_proven = (1..=MOST_HEIGHT).any(|height| attempt.prove(statement, height));
         if is_proven {
             let mut proofs = proofs.lock();
@@ -175,7 +183,9 @@ impl Attempt<'_, '_> {
         } else if self.prover.is_ground(statement) {
             self.leaves.push(statement);
             return true;
-        } else if self.steps >= MOST_STEPS || self.failed.get(&statement).copied().unwrap_or(0) >= height {
+        } else if self.steps >= MOST_STEPS
+            || self.failed.get(&statement).copied().unwrap_or(0) >= height
+        {
             return false;
         }
         self.failed.insert(statement, height);
@@ -194,8 +204,11 @@ impl Attempt<'_, '_> {
         let rule = &world.reasoner.rules[form.rule];
         let (line, tests) = &rule.conclusions[form.number];
         let mut terms = vec![NONE; rule.rule().variables.len()];
-        let applies = is_monotone(rule) && !rule.computes() && world.can_fire(rule)
-            && line.bind(triple, &mut terms) && world.pattern(line, &terms) == triple;
+        let applies = is_monotone(rule)
+            && !rule.computes()
+            && world.can_fire(rule)
+            && line.bind(triple, &mut terms)
+            && world.pattern(line, &terms) == triple;
         if !applies {
             return false;
         }
@@ -203,7 +216,8 @@ impl Attempt<'_, '_> {
         let mut try_match = |found: &mut Match| {
             let before = self.leaves.len();
             (matches, self.steps) = (matches + 1, self.steps + 1);
-            let mut premises = rule.goal.premises.iter().map(|it| (it.context, world.pattern(it, &found.terms)));
+            let mut premises =
+                rule.goal.premises.iter().map(|it| (it.context, world.pattern(it, &found.terms)));
             is_proven = found.meets(world, tests) && premises.all(|it| self.prove(it, height - 1));
             if !is_proven {
                 self.leaves.truncate(before);

@@ -65,7 +65,8 @@ impl Teams {
             ))
         })?;
         let infers = |at: &usize| !bound[*at].is_check();
-        let nested: Vec<usize> = (0..bound.len()).filter(infers).filter(|&at| bound[at].is_nested()).collect();
+        let nested: Vec<usize> =
+            (0..bound.len()).filter(infers).filter(|&at| bound[at].is_nested()).collect();
         if let Some(&first) = nested.first().filter(|_| reasoner.settings().same_as) {
             return Err(Error::Rules(format!(
                 "the rule `{}` has a negation or an aggregate, which cannot be used with equality; \
@@ -74,7 +75,8 @@ impl Teams {
             )));
         }
 
-        let mut roles: Vec<Role> = bound.iter().map(|rule| role(reasoner, rule)).collect::<Result<_, _>>()?;
+        let mut roles: Vec<Role> =
+            bound.iter().map(|rule| role(reasoner, rule)).collect::<Result<_, _>>()?;
         let unguarded = |it: &&Transitive| it.guards.premises.is_empty();
         let closed: HashSet<(Id, Id)> = (roles.iter().filter_map(|role| role.transitive.as_ref()))
             .filter(unguarded)
@@ -139,7 +141,8 @@ fn inherited(
 ) -> Result<Option<usize>, Error> {
     let Some(shape) = &rule.plan().inheritance else { return Ok(None) };
     let link = (reasoner.context(&shape.context), reasoner.constant(&shape.link)?);
-    let applies = closed.contains(&link) && writes(rule, rule.goal.premises[shape.inherited].context);
+    let applies =
+        closed.contains(&link) && writes(rule, rule.goal.premises[shape.inherited].context);
     let leads = |variant: &pie_plan::Variant| {
         variant.twins.is_empty() && variant.leading.is_some_and(|it| it.position == shape.inherited)
     };

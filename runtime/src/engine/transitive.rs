@@ -68,7 +68,8 @@ fn by_components(relation: &Runs, loops: &dyn Fn(Id) -> bool, budget: &Budget) -
     let (mut reached, mut spans) = (Vec::<u32>::new(), Vec::with_capacity(count as usize));
     let (mut marks, mut successors) = (vec![NONE; graph.nodes.len()], Vec::new());
     let mut pairs = 0;
-    let groups = order.chunk_by(|&left, &right| component[left as usize] == component[right as usize]);
+    let groups =
+        order.chunk_by(|&left, &right| component[left as usize] == component[right as usize]);
     for (number, members) in (0..).zip(groups) {
         let start = reached.len();
         successors.clear();
@@ -128,7 +129,8 @@ impl Graph {
         nodes.sort_unstable();
         numbers.extend(nodes.iter().copied().zip(0..));
         let mut starts = vec![0; nodes.len() + 1];
-        by_source().for_each(|edges| starts[numbers[&unpack(edges[0]).0] as usize + 1] = edges.len());
+        by_source()
+            .for_each(|edges| starts[numbers[&unpack(edges[0]).0] as usize + 1] = edges.len());
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
         Self { nodes, starts, targets: rows.iter().map(|&row| numbers[&unpack(row).1]).collect() }
     }

@@ -32,13 +32,23 @@ impl Reasoner {
     }
 
     /// The closure of `base`, given that of another base, at a cost that follows the change.
-    pub fn update(&self, old: &Closure, base: Base, control: &Control) -> Result<(Closure, Profile), Error> {
+    pub fn update(
+        &self,
+        old: &Closure,
+        base: Base,
+        control: &Control,
+    ) -> Result<(Closure, Profile), Error> {
         self.revise(old, base, control, &Revision::default(), true)
     }
 
     /// [`Self::update`] for a closure that other rules had a part in. It never starts over, so it
     /// keeps their inferences.
-    pub fn update_stale(&self, old: &Closure, base: Base, control: &Control) -> Result<(Closure, Profile), Error> {
+    pub fn update_stale(
+        &self,
+        old: &Closure,
+        base: Base,
+        control: &Control,
+    ) -> Result<(Closure, Profile), Error> {
         self.revise(old, base, control, &Revision::default(), false)
     }
 
@@ -54,7 +64,10 @@ impl Reasoner {
         if self.vocabulary != previous.vocabulary || self.default_graph != previous.default_graph {
             return self.close_after(base, control, old.inferences());
         }
-        let revision = Revision { added: self.beyond(previous), removed: Some((previous, previous.beyond(self))) };
+        let revision = Revision {
+            added: self.beyond(previous),
+            removed: Some((previous, previous.beyond(self))),
+        };
         self.revise(old, base, control, &revision, true)
     }
 
@@ -62,13 +75,19 @@ impl Reasoner {
     fn beyond(&self, other: &Self) -> Vec<usize> {
         let mut theirs: HashMap<&str, Vec<_>> = HashMap::new();
         other.rules.iter().for_each(|it| theirs.entry(&*it.rule().id).or_default().push(it.rule()));
-        let is_shared = |rule: &pie_plan::Rule| theirs.get(&*rule.id).is_some_and(|it| it.contains(&rule));
+        let is_shared =
+            |rule: &pie_plan::Rule| theirs.get(&*rule.id).is_some_and(|it| it.contains(&rule));
         let rules = self.rules.iter().enumerate();
         rules.filter(|(_, it)| !it.is_check() && !is_shared(it.rule())).map(|(at, _)| at).collect()
     }
 
     /// Closes `base`, counting only the inferences beyond the `replaced` ones against the limit.
-    fn close_after(&self, base: Base, control: &Control, replaced: usize) -> Result<(Closure, Profile), Error> {
+    fn close_after(
+        &self,
+        base: Base,
+        control: &Control,
+        replaced: usize,
+    ) -> Result<(Closure, Profile), Error> {
         let (start, budget) = (Instant::now(), Budget::new(control, base.len()));
         let (given, axioms) = (base.given.to_delta(), base.axioms.to_delta());
         let mut terms = self.vocabulary.terms_in(self.dictionary(), &given);
@@ -104,7 +123,8 @@ impl Reasoner {
         let mut run = Run::new(self, &budget, old.clone());
         run.closure.base = base.clone();
         let world = World::new(self, old, &budget);
-        let mut update = Update { old: world, run, may_start_over, retraction: None, missing: Facts::default() };
+        let mut update =
+            Update { old: world, run, may_start_over, retraction: None, missing: Facts::default() };
         match update.apply(old, revision) {
             Ok(()) => {
                 let profile = update.run.profile(start.elapsed());
@@ -140,14 +160,18 @@ struct Update<'u> {
 impl<'u> Update<'u> {
     fn retraction(&mut self) -> Result<&mut Retraction<'u>, Error> {
         let made = self.retraction.take();
-        Ok(self.retraction.insert(made.map_or_else(|| Retraction::new(self.old, self.may_start_over), Ok)?))
+        Ok(self
+            .retraction
+            .insert(made.map_or_else(|| Retraction::new(self.old, self.may_start_over), Ok)?))
     }
 
     fn apply(&mut self, old: &Closure, revision: &Revision<'_>) -> Result<(), Halt> {
         let reasoner = self.old.reasoner;
         let [added, removed] = self.change_grounds(old)?;
         let mut candidates = old.facts.present(&old.represent(removed));
-        if let Some((previous, rules)) = revision.removed.as_ref().filter(|(_, rules)| !rules.is_empty()) {
+        if let Some((previous, rules)) =
+            revision.removed.as_ref().filter(|(_, rules)| !rules.is_empty())
+        {
             let world = World::new(previous, old, self.old.budget);
             let jobs = rules.iter().map(|&rule| Job::whole(world, &previous.rules[rule])).collect();
             let concluded = self.retraction()?.conclusions(world, jobs, &old.facts, None)?;
@@ -164,8 +188,10 @@ impl<'u> Update<'u> {
             self.run.finish(stratum)?;
         }
         // Negations and aggregates are kept up by statements, which a change of classes rewrites.
-        let [before, now] = [old, &self.run.closure].map(|it| it.facts.get(CLASSES).cloned().unwrap_or_default());
-        let regrouped = || !now.is(&before) && now.since(&before).iter().any(|it| !it.rows().is_empty());
+        let [before, now] =
+            [old, &self.run.closure].map(|it| it.facts.get(CLASSES).cloned().unwrap_or_default());
+        let regrouped =
+            || !now.is(&before) && now.since(&before).iter().any(|it| !it.rows().is_empty());
         let moved = || self.old.moved_constants() != self.run.world().moved_constants();
         if self.may_start_over && !reasoner.teams.nested.is_empty() && (regrouped() || moved()) {
             return Err(Halt::StartOver);
@@ -178,8 +204,11 @@ impl<'u> Update<'u> {
         let (reasoner, now) = (self.old.reasoner, &mut self.run.closure);
         let (words, dictionary) = (&reasoner.vocabulary, reasoner.dictionary());
         let [added, removed] = now.base_since(old);
-        let (came, mut went) = (words.terms_in(dictionary, &added), words.terms_in(dictionary, &removed));
-        went.retain(|&term| [&now.base.given, &now.base.axioms].iter().all(|it| !mentions(it, term)));
+        let (came, mut went) =
+            (words.terms_in(dictionary, &added), words.terms_in(dictionary, &removed));
+        went.retain(|&term| {
+            [&now.base.given, &now.base.axioms].iter().all(|it| !mentions(it, term))
+        });
         if came.is_empty() && went.is_empty() {
             return Ok([added, removed]);
         }
@@ -196,7 +225,8 @@ impl<'u> Update<'u> {
         let in_stratum = |rule: &&usize| reasoner.teams.roles[**rule].team.stratum == stratum;
         for &at in reasoner.teams.nested.iter().filter(in_stratum) {
             let rule = &reasoner.rules[at];
-            let seeds = affected(rule, [(self.run.world(), &came), (old, &went)]).unwrap_or_default();
+            let seeds =
+                affected(rule, [(self.run.world(), &came), (old, &went)]).unwrap_or_default();
             old.budget.verdict()?;
             if !seeds.is_empty() {
                 self.run.seed(at, seeds.clone());
@@ -237,9 +267,16 @@ impl<'u> Update<'u> {
         if !old.exist() {
             return Delta::new();
         }
-        let (mut rows, mut members, mut asserted) = (Piles::default(), HashSet::new(), Piles::default());
-        for (context, triple) in triples_in(doomed).filter(|(_, it)| !it.iter().any(|term| classes.contains(term))) {
-            self.run.closure.asserted(context, triple).into_iter().for_each(|it| asserted.push(context, it));
+        let (mut rows, mut members, mut asserted) =
+            (Piles::default(), HashSet::new(), Piles::default());
+        for (context, triple) in
+            triples_in(doomed).filter(|(_, it)| !it.iter().any(|term| classes.contains(term)))
+        {
+            self.run
+                .closure
+                .asserted(context, triple)
+                .into_iter()
+                .for_each(|it| asserted.push(context, it));
         }
         for &class in classes {
             for member in old.members(class) {
@@ -264,7 +301,8 @@ impl<'u> Update<'u> {
         let missing = world.facts.absent(&self.missing.to_delta());
         self.missing = Facts::from(&missing);
         let backward = reasoner.backward()?;
-        let is_due = |_: &super::form::Bound, at: usize| reasoner.teams.roles[at].team.stratum <= stratum;
+        let is_due =
+            |_: &super::form::Bound, at: usize| reasoner.teams.roles[at].team.stratum <= stratum;
         let jobs = jobs_for(world, (&backward.forms, &backward.routes_in(world)), &missing, is_due);
         let supported = round(world, jobs, Purpose::Find(&self.missing, None, u64::MAX)).delta;
         self.run.budget.count(rows_in(&supported) as i64);
@@ -275,5 +313,7 @@ impl<'u> Update<'u> {
 /// Whether any statement has the term.
 fn mentions(facts: &Facts, term: Id) -> bool {
     let patterns = [[NONE, term, NONE], [NONE, NONE, term], [term, NONE, NONE]];
-    facts.spaces().any(|(context, _)| patterns.iter().any(|&it| facts.matches(context, it).next().is_some()))
+    facts
+        .spaces()
+        .any(|(context, _)| patterns.iter().any(|&it| facts.matches(context, it).next().is_some()))
 }

@@ -64,7 +64,11 @@ impl fmt::Display for Violations {
         let mut separator = "";
         for Violated { rule, count, is_lower_bound, examples, .. } in &self.rules {
             let (bound, plural) = (if *is_lower_bound { "at least " } else { "" }, *count != 1);
-            write!(f, "{separator}{rule}: {bound}{count} violation{}", if plural { "s" } else { "" })?;
+            write!(
+                f,
+                "{separator}{rule}: {bound}{count} violation{}",
+                if plural { "s" } else { "" }
+            )?;
             if *count > examples.len() as u64 {
                 write!(f, ", {} shown", examples.len())?;
             }

@@ -30,7 +30,14 @@ pub(super) struct World<'w> {
 impl<'w> World<'w> {
     pub(super) fn new(reasoner: &'w Reasoner, closure: &'w Closure, budget: &'w Budget) -> Self {
         let implied = reasoner.settings().datatypes.then_some(&closure.implied);
-        Self { reasoner, budget, facts: &closure.facts, also: None, classes: closure.classes(), implied }
+        Self {
+            reasoner,
+            budget,
+            facts: &closure.facts,
+            also: None,
+            classes: closure.classes(),
+            implied,
+        }
     }
 
     /// Whether another term may stand for a constant.
@@ -141,7 +148,8 @@ impl Reasoner {
 impl World<'_> {
     /// What stands for each of the reasoner's constants, by its position, unless that is itself.
     pub(super) fn moved_constants(self) -> hashbrown::HashMap<usize, Id> {
-        let constants = self.reasoner.constants.iter().enumerate().take_while(|_| self.moves_constants());
+        let constants =
+            self.reasoner.constants.iter().enumerate().take_while(|_| self.moves_constants());
         let resolved = constants.map(|(at, (fixed, _))| (at, fixed.id, self.resolve(*fixed)));
         resolved.filter(|(_, own, now)| own != now).map(|(at, _, now)| (at, now)).collect()
     }
