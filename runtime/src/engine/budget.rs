@@ -13,16 +13,16 @@ use std::sync::{Arc, OnceLock};
 pub const DEFAULT_MAX_DEPTH: u32 = 10_000;
 
 /// A value may be computed along a path of the data, so its default depth grows with that, to here.
-const MOST_COMPUTING_ROUNDS: u64 = 100_000;
+pub const MOST_COMPUTING_ROUNDS: u64 = 100_000;
 
 /// Terms made from made terms, on top of one for each statement of the base.
-const MADE_TERMS: u64 = 1_000_000;
+pub const MADE_TERMS: u64 = 1_000_000;
 
 /// From this depth on, the number of inferences has a default limit too.
-const DEEP: u32 = 32;
+pub const DEEP: u32 = 32;
 
 /// That limit, on top of five for each statement of the base.
-const DEEP_INFERENCES: u64 = 20_000_000;
+pub const DEEP_INFERENCES: u64 = 20_000_000;
 
 /// What the caller allows, and wants to hear of.
 #[derive(Clone, Default)]

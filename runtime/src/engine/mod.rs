@@ -32,10 +32,13 @@ mod update;
 mod violation;
 mod world;
 
-pub use budget::{Control, DEFAULT_MAX_DEPTH};
+pub use budget::{
+    Control, DEEP, DEEP_INFERENCES, DEFAULT_MAX_DEPTH, MADE_TERMS, MOST_COMPUTING_ROUNDS,
+};
 pub use closure::{Base, Closure, is_legal};
 pub use error::{Error, Limit, LimitError};
 pub use profile::{Profile, RuleProfile, Tally};
 pub use reasoner::{Reasoner, Settings};
 pub use solver::Solver;
 pub use violation::{Violated, Violation, Violations};
+pub use world::BYTES_OF_A_TERM;

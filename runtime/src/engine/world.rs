@@ -12,7 +12,7 @@ use pie_plan::kernel::{Flow, NONE, Stop, is_blank};
 use pie_plan::{Rule, Variable};
 
 /// A long value counts as one made term for each stretch of this many bytes.
-const BYTES_OF_A_TERM: usize = 256;
+pub const BYTES_OF_A_TERM: usize = 256;
 
 /// One state of a closure, as one run reads it.
 #[derive(Clone, Copy)]
