@@ -3,10 +3,13 @@
 //! This crate is a part of `pie-reasoner`, and its interface may change in any release.
 
 pub mod batch;
+#[cfg(feature = "storage")]
+pub mod durable;
 pub mod engine;
 #[cfg(feature = "formats")]
 pub mod io;
 pub mod ruleset;
 pub mod storage;
+pub mod store;
 pub mod terms;
 pub mod values;
