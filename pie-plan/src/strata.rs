@@ -71,6 +71,9 @@ pub fn stratify(rules: &[&Rule]) -> Result<Strata, Cycle> {
     for (number, nodes) in members.iter().enumerate() {
         let (mut stratum, mut level) = (0, 0);
         for &node in nodes {
+            // What no rule concludes can still be given, and lies in the lowest stratum.
+            let is_nested = rules.get(node).is_some_and(|rule| rule.body.nested().next().is_some());
+            stratum = stratum.max(is_nested.into());
             for (edge, &next) in graph.edges[node].iter().enumerate() {
                 let negative = graph.links.get(node).is_some_and(|links| links[edge].negative);
                 let below = component[next as usize] as usize;

@@ -79,7 +79,7 @@ fn contexts(program: &Program) -> BTreeSet<Context> {
 
 fn statements(reasoner: &Reasoner, closure: &Closure, context: &Context) -> Result<Triples, Stop> {
     let listed =
-        texts(reasoner.dictionary(), closure.matches(reasoner.context(context)?, [NONE; 3]));
+        texts(reasoner.dictionary(), closure.matches(reasoner.context(context), [NONE; 3]));
     let distinct = Triples::from_iter(listed.iter().cloned());
     ensure(distinct.len() == listed.len(), || format!("{context:?} lists a statement twice"))?;
     Ok(distinct)
@@ -153,7 +153,10 @@ pub fn check_history(
                 ("adopt", reasoner.adopt(previous, old, base, &control())?.0)
             }
         };
-        for context in contexts(&program) {
+        // The default graph is kept apart only for rules that can tell it from the union.
+        let is_kept =
+            |context: &Context| *context != Context::Default || reasoner.context(context) != UNION;
+        for context in contexts(&program).into_iter().filter(is_kept) {
             let read =
                 |closure| statements(&reasoner, closure, &context).map(|all| comparable(case, all));
             let expected = read(&fresh)?;
