@@ -2,11 +2,13 @@
 //!
 //! Each is a list of layers from `rulesets/`. Its printed form means exactly what the layers do.
 
+mod linked;
 mod print;
 mod table;
 #[cfg(test)]
 mod tests;
 
+use crate::{Error, ErrorKind};
 use table::BUILTINS;
 pub use table::Builtin;
 
@@ -28,6 +30,20 @@ impl Builtin {
     /// ```
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::all().find(|builtin| builtin.name == name)
+    }
+
+    /// Why [`named`](Self::named) finds nothing for `name`.
+    pub(crate) fn missing(name: &str) -> Error {
+        let message = if BUILTINS.iter().any(|builtin| builtin.name == name) {
+            let feature = name.trim_end_matches("-optimized");
+            format!(
+                "the ruleset `{name}` was left out of this build; turn on the feature `{feature}`"
+            )
+        } else {
+            let names: Vec<_> = Self::all().map(Self::name).collect();
+            format!("no built-in ruleset is named `{name}`; there are {}", names.join(", "))
+        };
+        Error::new(ErrorKind::NotFound, message)
     }
 
     /// The name that `--ruleset` takes.

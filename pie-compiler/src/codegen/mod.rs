@@ -56,6 +56,11 @@ pub fn module(program: &Program, kernel: &TokenStream) -> TokenStream {
     }
 }
 
+/// The module that a crate would link, formatted for people to read.
+pub fn source(program: &Program) -> String {
+    format(module(program, &quote!(::pie_reasoner::__private::kernel)))
+}
+
 /// The whole source of a plugin, which needs no other crate.
 pub fn plugin(program: &Program) -> String {
     let module = module(program, &quote!(kernel));

@@ -55,12 +55,17 @@ impl Rustc {
     ///
     /// # Errors
     ///
-    /// If the compiler is missing, fails or takes too long, or `path` cannot be written.
-    pub fn build_to(&self, program: &Program, path: impl AsRef<Path>) -> Result<(), PluginError> {
+    /// If the compiler is missing, fails or takes too long, `path` cannot be written, or
+    /// `is_cancelled` is set meanwhile.
+    pub fn build_to(
+        &self,
+        program: &Program,
+        path: impl AsRef<Path>,
+        is_cancelled: &AtomicBool,
+    ) -> Result<(), PluginError> {
         let path = std::path::absolute(&path).map_err(cannot("write", path.as_ref()))?;
-        let never = AtomicBool::new(false);
         // Beside the target, since a rename cannot cross file systems.
-        let job = self.job(path.parent().unwrap_or(&path), &never)?;
+        let job = self.job(path.parent().unwrap_or(&path), is_cancelled)?;
         let library = self.compile(&job, &codegen::plugin(&without_folders(program)))?;
         fs::rename(library, &path).map_err(cannot("write", &path))
     }

@@ -85,7 +85,7 @@ fn rustc_builds_a_library_with_no_path_of_this_machine() {
     let folder = TempDir::new().unwrap();
     let mut program = program("p");
     program.source.name = folder.path().join("rules.pie").display().to_string();
-    Rustc::from_env().build_to(&program, folder.path().join("rules.so")).unwrap();
+    Rustc::from_env().build_to(&program, folder.path().join("rules.so"), &false.into()).unwrap();
     let library =
         String::from_utf8_lossy(&fs::read(folder.path().join("rules.so")).unwrap()).into_owned();
     assert!(library.contains("pie_abi_version") && library.contains("<http://e.org/p>"));
@@ -167,7 +167,9 @@ fn cancelling_leaves_no_process_and_no_file() {
 fn each_failure_has_its_own_error_and_leaves_the_target_alone() {
     let mock = Mock::new("echo no linker >&2; exit 1");
     fs::write(mock.path("out.so"), "old").unwrap();
-    let error = |rustc: &Rustc| rustc.build_to(&program("p"), mock.path("out.so")).unwrap_err();
+    let error = |rustc: &Rustc| {
+        rustc.build_to(&program("p"), mock.path("out.so"), &false.into()).unwrap_err()
+    };
     assert!(
         matches!(error(&mock.rustc), PluginError::RustcFailed { stderr, .. } if stderr == "no linker")
     );

@@ -1,0 +1,3 @@
+pie_macro::include_ruleset!("rules/family.pie");
+
+fn main() {}

@@ -1,0 +1,3 @@
+pie_macro::include_ruleset!(pub Rules = family);
+
+fn main() {}

@@ -1,0 +1,28 @@
+//! `pie lint`: errors and warnings in rule files, without building them.
+
+use crate::outcome::{Answer, Failure, Outcome, render, tell};
+use crate::rules::Rules;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pie lint rules/*.pie")]
+pub struct Args {
+    /// Rule files
+    #[arg(value_name = "RULES", required = true)]
+    rules: Vec<PathBuf>,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let failures = args.rules.iter().filter_map(|path| lint(path).err());
+    match (failures.map(|failure| failure.report()).count(), args.rules.len()) {
+        (0, _) => Ok(Answer::Yes),
+        (_, 1) => Err(Failure::usage(format!("`{}` cannot be used", args.rules[0].display()))),
+        (failed, all) => Err(Failure::usage(format!("{failed} of {all} files cannot be used"))),
+    }
+}
+
+fn lint(path: &Path) -> Result<(), Failure> {
+    let compiled = Rules::find(path)?.check()?.map_err(|errors| Failure::rules(&errors))?;
+    tell(&render(&compiled.warnings));
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! The data files of a command.
+
+use crate::outcome::Failure;
+use crate::progress::Progress;
+use pie_runtime::io::{Format, Input, Loaded, Loader};
+use pie_runtime::store::Transaction;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct Files {
+    /// RDF files, plain or compressed. `-` is standard input
+    #[arg(value_name = "FILE")]
+    pub paths: Vec<PathBuf>,
+
+    /// The format of the files: ntriples, nquads, turtle, trig, rdfxml or jsonld [default: told
+    /// from each file's name and content]
+    #[arg(long, value_name = "F")]
+    input_format: Option<Format>,
+
+    /// What relative IRIs are resolved against [default: each file's URL]
+    #[arg(long, value_name = "IRI")]
+    base: Option<String>,
+}
+
+impl Files {
+    /// Whether there is nothing to read.
+    pub fn is_empty(&self) -> bool {
+        self.paths.is_empty()
+    }
+
+    /// Whether one of the files is standard input.
+    pub fn reads_stdin(&self) -> bool {
+        self.paths.iter().any(|path| path.as_os_str() == "-")
+    }
+
+    /// The file at `path`, with the base IRI that was given.
+    pub fn input(&self, path: &Path) -> Input<'static> {
+        self.base.iter().fold(Input::argument(path), Input::with_base)
+    }
+
+    /// Reads every file with `loader`.
+    pub fn read(&self, loader: Loader<'_>) -> Result<Loaded, Failure> {
+        // A misspelt name is reported before the time goes into the files before it.
+        let is_missing = |path: &&PathBuf| path.as_os_str() != "-" && !path.exists();
+        if let Some(missing) = self.paths.iter().find(is_missing) {
+            self.input(missing).open()?;
+        }
+        let progress = Progress::new("reading");
+        let mut loader = loader.with_progress(progress.bytes());
+        for path in &self.paths {
+            let input = self.input(path).with_format(self.input_format);
+            progress.set(format!("reading {}", input.name().escape_debug()));
+            loader.read(input)?;
+        }
+        Ok(loader.finish())
+    }
+
+    /// Inserts the statements of every file, and binds the prefixes that are still free.
+    pub fn load(&self, transaction: &mut Transaction) -> Result<(), Failure> {
+        let loaded = self.read(Loader::new(transaction.dictionary()))?;
+        let _progress = Progress::new("sorting");
+        pie_reasoner::__private::insert_loaded(transaction, loaded);
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! The groups of arguments that several commands share.
+
+mod data;
+mod files;
+mod reasoning;
+
+pub use data::{Data, Reasoned};
+pub use files::Files;
+pub use reasoning::Reasoning;

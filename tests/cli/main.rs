@@ -1,0 +1,10 @@
+//! The `pie` command, run as a user runs it.
+
+mod checks;
+#[cfg(target_os = "linux")]
+mod engines;
+mod failures;
+mod harness;
+mod help;
+mod infer;
+mod rules;
