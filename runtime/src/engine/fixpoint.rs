@@ -47,6 +47,9 @@ pub(super) struct Run<'r> {
     pub(super) reasoner: &'r Reasoner,
     pub(super) budget: &'r Budget,
     pub(super) closure: Closure,
+    /// Whether the closure may lack what its rules conclude. The shortcuts that count on a
+    /// transitive relation being closed do not hold then.
+    pub(super) is_stale: bool,
     agenda: BTreeMap<Team, Work>,
     /// The rules that are on the agenda whole.
     whole: HashSet<usize>,
@@ -69,6 +72,7 @@ impl<'r> Run<'r> {
         Self {
             reasoner,
             budget,
+            is_stale: false,
             agenda: BTreeMap::new(),
             whole: HashSet::new(),
             routes: reasoner.forward.routes_in(world),
@@ -195,7 +199,7 @@ impl<'r> Run<'r> {
         let first = led.or(work.whole.first().copied()).or(work.seeded.first().map(|it| it.0));
         let Some(first) = first else { return Ok(()) };
         let (role, forms) = (&reasoner.teams.roles[first], &reasoner.rules[first].forms);
-        let delta = match &role.transitive {
+        let delta = match role.transitive.as_ref().filter(|_| !self.is_stale) {
             Some(shape) => self.close_transitive(forms.start, shape, &work),
             None => self.join(work),
         };
@@ -205,7 +209,8 @@ impl<'r> Run<'r> {
         let words = &reasoner.vocabulary;
         let terms =
             if words.is_open { words.terms_in(reasoner.dictionary(), &delta) } else { Vec::new() };
-        self.absorb(delta, role.inherited.map(|variant| forms.start + variant))?;
+        let inherited = role.inherited.filter(|_| !self.is_stale);
+        self.absorb(delta, inherited.map(|variant| forms.start + variant))?;
         self.imply(&terms)?;
         if let Some(progress) = &self.budget.control.progress {
             progress(self.rounds, self.budget.inferred());

@@ -121,7 +121,7 @@ impl Reasoner {
         }
         let (start, budget) = (Instant::now(), Budget::new(control, base.len()));
         let mut run = Run::new(self, &budget, old.clone());
-        run.closure.base = base.clone();
+        (run.closure.base, run.is_stale) = (base.clone(), !may_start_over);
         let world = World::new(self, old, &budget);
         let mut update =
             Update { old: world, run, may_start_over, retraction: None, missing: Facts::default() };
