@@ -5,8 +5,8 @@
 
 use super::active::Active;
 use super::dataset::{pack_quad, unpack_quad};
-use super::{Activity, Error, State, Store};
-use crate::storage::{Block, Facts, Key, Runs};
+use super::{Error, State, Store};
+use crate::storage::{Block, Facts, Key, PARALLEL_ROWS, Runs};
 use crate::terms::{Dictionary, Id, Kind, Renumbering, Terms, index};
 use hashbrown::HashMap;
 use pie_plan::kernel::{pack, unpack};
@@ -29,17 +29,18 @@ pub(crate) struct Census {
 }
 
 impl Census {
-    /// Counts the new terms, and says whether a sweep is due.
-    pub(super) fn update(&mut self, dictionary: &Dictionary, statements: usize) -> bool {
+    /// Counts the new terms of a commit that led from `before` statements to `after`, and says
+    /// whether a sweep is due.
+    pub(super) fn update(&mut self, dictionary: &Dictionary, before: usize, after: usize) -> bool {
         self.count(&dictionary.read());
-        let (statements, (bytes, before)) = (statements as u64, self.baseline);
-        let doubled = self.bytes > 2 * bytes + SLACK_BYTES + statements;
-        let halved = statements < before / 2 && self.bytes > SLACK_BYTES;
+        let (bytes, statements) = self.baseline;
+        let doubled = self.bytes > 2 * bytes + SLACK_BYTES + after as u64;
+        let halved = (after as u64) < statements / 2 && self.bytes > SLACK_BYTES;
         if doubled || halved {
-            self.baseline = (self.bytes, statements);
+            self.baseline = (self.bytes, after as u64);
         }
-        // Terms that came with as many new statements are in use.
-        halved || doubled && statements <= 2 * before
+        // The terms of a bulk load are in use, and it is spared the look.
+        halved || doubled && after <= 2 * before + PARALLEL_ROWS
     }
 
     fn count(&mut self, terms: &Terms) {
@@ -55,21 +56,14 @@ fn weight(terms: &Terms, id: Id) -> u64 {
 }
 
 impl Store {
-    /// Replaces `state`, which is the current one, if much of its dictionary is garbage.
-    pub(super) fn sweep(&self, state: &State) {
-        let swept = compacted(state).and_then(|compacted| {
-            let Some(compacted) = compacted.map(Arc::new) else { return Ok(()) };
-            // Open drafts go on numbering their files' blank nodes in the old dictionary.
-            let mut terms = compacted.dictionary.write();
-            let gap = if Arc::strong_count(&self.0.drafts) > 1 { DRAFT_SCOPES } else { 0 };
-            let scopes = terms.scopes() + gap;
-            terms.set_scopes(scopes);
-            drop(terms);
-            self.publish(state, &compacted, &Activity::default())
-        });
-        if let Err(error) = swept {
-            tracing::warn!("unused terms are kept for now: {error}");
-        }
+    /// `state` with a new dictionary, if much of its own is garbage.
+    pub(super) fn swept(&self, state: &State) -> Result<Option<Arc<State>>, Error> {
+        let Some(compacted) = compacted(state)? else { return Ok(None) };
+        // Open drafts go on numbering their files' blank nodes in the old dictionary.
+        let gap = if Arc::strong_count(&self.0.drafts) > 1 { DRAFT_SCOPES } else { 0 };
+        let scopes = state.dictionary.read().scopes() + gap;
+        compacted.dictionary.write().set_scopes(scopes);
+        Ok(Some(Arc::new(compacted)))
     }
 }
 

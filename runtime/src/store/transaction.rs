@@ -236,13 +236,12 @@ impl Transaction {
         let _turn = self.turn.take().unwrap_or_else(|| self.store.0.turns.take());
         let before = self.store.current();
         let mut next = self.finish(&before).inspect_err(|error| self.refused(error))?;
-        let sweep = next.census.update(&next.dictionary, next.closure.facts.len());
-        self.work.activity.commits = 1;
+        let sizes = [&*before, &next].map(|state| state.closure.facts.len());
+        let is_due = next.census.update(&next.dictionary, sizes[0], sizes[1]);
+        let swept = if is_due { self.store.swept(&next)? } else { None };
         let after = Arc::new(next);
-        self.store.publish(&before, &after, &self.work.activity)?;
-        if sweep {
-            self.store.sweep(&after);
-        }
+        self.work.activity.commits = 1;
+        self.store.publish(&before, swept.as_ref().unwrap_or(&after), &self.work.activity)?;
         Ok(Commit::new(before, after, self.work.profile, self.operations))
     }
 
