@@ -100,7 +100,12 @@ impl Snapshot {
 /// Inserts what a loader read, and binds the prefixes that are still free.
 pub fn insert_loaded(transaction: &mut store::Transaction, loaded: Loaded) {
     transaction.insert(loaded.batch);
-    for (prefix, iri) in &loaded.prefixes {
+    bind_prefixes(transaction, &loaded.prefixes);
+}
+
+/// Binds the prefixes that are still free.
+pub fn bind_prefixes(transaction: &mut store::Transaction, prefixes: &Prefixes) {
+    for (prefix, iri) in prefixes {
         if !transaction.namespaces().contains_key(prefix) {
             transaction.set_namespace(prefix, Some(iri));
         }

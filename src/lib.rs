@@ -45,12 +45,17 @@ mod builtin;
 mod catalog;
 #[cfg(feature = "compiler")]
 mod compiler;
+#[cfg(feature = "storage")]
+mod durable;
 mod error;
 #[cfg(feature = "formats")]
 mod files;
+mod named;
 mod pattern;
+mod read_only;
 mod ruleset;
 mod snapshot;
+mod statistics;
 mod store;
 mod transaction;
 mod violations;
@@ -66,6 +71,7 @@ pub use pattern::Pattern;
 pub use pie_macro::include_ruleset;
 pub use ruleset::Ruleset;
 pub use snapshot::Snapshot;
+pub use statistics::Statistics;
 pub use store::{Store, StoreBuilder};
 pub use transaction::{Commit, Transaction};
 pub use violations::{ViolatedRule, Violation, Violations};
@@ -77,7 +83,8 @@ pub mod __private {
 
     pub use crate::catalog::Catalog;
     #[cfg(feature = "formats")]
-    pub use crate::files::{insert_loaded, write};
+    pub use crate::files::{bind_prefixes, insert_loaded, write};
+    pub use crate::named::text_of;
     pub use crate::store::name_of;
     pub use pie_plan::kernel;
 

@@ -123,7 +123,7 @@ pub(crate) fn triple_of(terms: &Terms, [subject, predicate, object]: [Id; 3]) ->
     Triple::from_terms(terms.term(subject)?, terms.term(predicate)?, terms.term(object)?).ok()
 }
 
-fn quad_of(terms: &Terms, [subject, predicate, object, graph]: [Id; 4]) -> Option<Quad> {
+pub(crate) fn quad_of(terms: &Terms, [subject, predicate, object, graph]: [Id; 4]) -> Option<Quad> {
     let graph = match terms.term(graph) {
         Some(name) => NamedOrBlankNode::try_from(name).ok()?.into(),
         None => GraphName::DefaultGraph,

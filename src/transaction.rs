@@ -92,13 +92,12 @@ impl Transaction {
     ///
     /// # Errors
     ///
-    /// [`Rules`](crate::ErrorKind::Rules) or [`Limit`](crate::ErrorKind::Limit). Drop the
-    /// transaction then, as the store would be stale if it were committed.
+    /// [`Rules`](crate::ErrorKind::Rules) if they cannot run with the store's options.
     pub fn set_ruleset(&mut self, ruleset: impl Into<Ruleset>) -> Result<(), Error> {
         let inner = self.inner();
         let name = inner.rulesets().default_name().to_owned();
-        inner.replace_ruleset(&name, ruleset.into().inner)?;
-        Ok(inner.reinfer()?)
+        let options = inner.options().clone();
+        Ok(inner.reinfer_with(&name, ruleset.into().inner, options)?)
     }
 
     /// Adds rules to the store's, and infers what follows without starting over.

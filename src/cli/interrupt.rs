@@ -37,12 +37,15 @@ pub fn give_way() {
 /// Starts to watch for signals. If that fails they end the process at once, as they do by default.
 #[cfg(unix)]
 pub fn watch() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     use std::time::{Duration, Instant};
 
     /// A writer that is blocked, as on a full pipe, cannot notice the signal.
     const PATIENCE: Duration = Duration::from_secs(1);
     const POLL: Duration = Duration::from_millis(5);
+
+    // Caught, a limit on the size of files makes the write fail with an error that can be reported.
+    let _ = signal_hook::flag::register(SIGXFSZ, std::sync::Arc::default());
 
     let watcher = || {
         let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]).ok()?;

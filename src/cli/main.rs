@@ -3,6 +3,8 @@
 mod check;
 mod compile;
 mod completions;
+#[cfg(feature = "storage")]
+mod database;
 mod entails;
 mod infer;
 mod interrupt;
@@ -45,6 +47,21 @@ enum Command {
     Check(check::Args),
     /// Say whether the closure holds a goal graph
     Entails(entails::Args),
+    /// Insert files into a durable store, creating it if need be
+    #[cfg(feature = "storage")]
+    Load(database::load::Args),
+    /// Delete the statements of files from a durable store
+    #[cfg(feature = "storage")]
+    Delete(database::delete::Args),
+    /// Compute a durable store's inferences again
+    #[cfg(feature = "storage")]
+    Reinfer(database::reinfer::Args),
+    /// Print a durable store's statistics as JSON
+    #[cfg(feature = "storage")]
+    Stats(database::stats::Args),
+    /// Manage a durable store's named rulesets
+    #[cfg(feature = "storage")]
+    Rules(database::rules::Args),
     /// Report errors and warnings in rule files
     Lint(lint::Args),
     /// Print the Rust or the plan made from rules, or build them as a plugin
@@ -62,6 +79,16 @@ impl Command {
             Self::Infer(args) => infer::run(args),
             Self::Check(args) => check::run(args),
             Self::Entails(args) => entails::run(args),
+            #[cfg(feature = "storage")]
+            Self::Load(args) => database::load::run(args),
+            #[cfg(feature = "storage")]
+            Self::Delete(args) => database::delete::run(args),
+            #[cfg(feature = "storage")]
+            Self::Reinfer(args) => database::reinfer::run(args),
+            #[cfg(feature = "storage")]
+            Self::Stats(args) => database::stats::run(args),
+            #[cfg(feature = "storage")]
+            Self::Rules(args) => database::rules::run(args),
             Self::Lint(args) => lint::run(args),
             Self::Compile(args) => compile::run(args),
             Self::Rulesets(args) => rulesets::run(args),

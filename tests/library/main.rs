@@ -1,5 +1,7 @@
 //! The library, used as another crate uses it.
 
+#[cfg(feature = "storage")]
+mod durable;
 mod plugins;
 mod store;
 

@@ -51,11 +51,17 @@ pub trait Compiler: Send + Sync {
 
 impl From<Part> for Ruleset {
     fn from(part: Part) -> Self {
+        Arc::new(part).into()
+    }
+}
+
+impl From<Arc<Part>> for Ruleset {
+    fn from(part: Arc<Part>) -> Self {
         Self {
             origins: vec![Origin::Text(part.program().source.clone())],
             defaults: part.program().defaults,
             disabled: Vec::new(),
-            parts: vec![Arc::new(part)],
+            parts: vec![part],
         }
     }
 }

@@ -91,20 +91,13 @@ impl Data {
         let (stored, mut transaction) = (store.snapshot(), store.draft());
         let mut options = self.reasoning.over(stored.options().clone());
         adjust(&mut options);
-        let own = stored.reasoner().ruleset();
-        let ruleset = match self.reasoning.chosen_ruleset()? {
-            Some(chosen) => chosen,
-            None => self.reasoning.less(own.clone())?,
-        };
-        let is_other = ruleset.origins() != own.origins() || ruleset.disabled() != own.disabled();
-        if is_other {
-            transaction.replace_ruleset(stored.rulesets().default_name(), ruleset)?;
-        } else if stored.is_stale() {
-            crate::outcome::tell("warning: the store's inferences are stale; run `pie reinfer`\n");
-        }
-        transaction.set_options(options)?;
-        if is_other {
-            transaction.reinfer()?;
+        let ruleset = self.reasoning.ruleset_or(stored.rulesets().default_ruleset())?;
+        let name = stored.rulesets().default_name();
+        if stored.rulesets().name_of(&ruleset) == Some(name) {
+            crate::database::warn_if_stale(&stored);
+            transaction.set_options(options)?;
+        } else {
+            transaction.reinfer_with(name, ruleset, options)?;
         }
         Ok(transaction)
     }

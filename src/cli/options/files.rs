@@ -41,14 +41,19 @@ impl Files {
 
     /// Reads every file with `loader`.
     pub fn read(&self, loader: Loader<'_>) -> Result<Loaded, Failure> {
+        self.read_paths(&self.paths, loader)
+    }
+
+    /// Reads other files in the same way.
+    pub fn read_paths(&self, paths: &[PathBuf], loader: Loader<'_>) -> Result<Loaded, Failure> {
         // A misspelt name is reported before the time goes into the files before it.
         let is_missing = |path: &&PathBuf| path.as_os_str() != "-" && !path.exists();
-        if let Some(missing) = self.paths.iter().find(is_missing) {
+        if let Some(missing) = paths.iter().find(is_missing) {
             self.input(missing).open()?;
         }
         let progress = Progress::new("reading");
         let mut loader = loader.with_progress(progress.bytes());
-        for path in &self.paths {
+        for path in paths {
             let input = self.input(path).with_format(self.input_format);
             progress.set(format!("reading {}", input.name().escape_debug()));
             loader.read(input)?;

@@ -84,10 +84,10 @@ impl Reasoning {
         })
     }
 
-    /// The rules of `--ruleset` less those of `--without`, if any were named.
-    #[cfg_attr(not(feature = "storage"), allow(dead_code))]
-    pub fn chosen_ruleset(&self) -> Result<Option<Ruleset>, Failure> {
-        (!self.rulesets.is_empty()).then(|| self.ruleset()).transpose()
+    /// The rules of `--ruleset`, or else `stored`, less those of `--without`.
+    #[cfg(feature = "storage")]
+    pub fn ruleset_or(&self, stored: &Ruleset) -> Result<Ruleset, Failure> {
+        if self.rulesets.is_empty() { self.less(stored.clone()) } else { self.ruleset() }
     }
 
     /// The chosen rules or the default ones, less those of `--without`.

@@ -1,0 +1,117 @@
+//! The commands on a durable store. Each that writes is one transaction.
+
+pub mod delete;
+pub mod load;
+pub mod reinfer;
+pub mod rules;
+pub mod stats;
+
+use crate::options::Reasoning;
+use crate::outcome::{Failure, tell};
+use crate::progress::Progress;
+use pie_reasoner::__private::name_of;
+use pie_runtime::store::{Commit, Origin, Snapshot, Store, Transaction, View};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The arguments of a command that changes statements.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Store")]
+pub struct Writer {
+    /// The store's folder
+    #[arg(long, value_name = "DIR")]
+    db: PathBuf,
+
+    /// Use this one of the store's rulesets for this transaction, which makes the store stale
+    #[arg(long = "use", value_name = "NAME")]
+    borrowed: Option<String>,
+
+    /// Allow read-only statements to be deleted, and make inserted ones read-only
+    #[arg(long)]
+    schema_transaction: bool,
+
+    #[command(flatten)]
+    pub reasoning: Reasoning,
+}
+
+impl Writer {
+    /// A transaction on the store, which must exist.
+    pub fn begin(&self) -> Result<Transaction, Failure> {
+        let store = Store::open(&self.db, &*self.reasoning.compiler(), None)?;
+        let stored = store.snapshot();
+        self.refuse_other_rules(&stored)?;
+        let (options, mut transaction) =
+            (self.reasoning.over(stored.options().clone()), store.begin());
+        *transaction.control_mut() = options.control();
+        transaction.set_check(options.check);
+        self.prepare(transaction)
+    }
+
+    /// [`Self::begin`], on a new store if there is none.
+    fn begin_or_create(&self) -> Result<Transaction, Failure> {
+        if Store::exists(&self.db) {
+            return self.begin();
+        }
+        if self.db.exists() && !self.db.is_dir() {
+            return Err(Failure::usage(format!("--db: {} is not a folder", self.db.display())));
+        }
+        let (ruleset, options) = (self.reasoning.ruleset()?, self.reasoning.options());
+        self.prepare(
+            Store::create_on_commit(&self.db, &name_of(&ruleset), ruleset, options)?.begin(),
+        )
+    }
+
+    fn prepare(&self, mut transaction: Transaction) -> Result<Transaction, Failure> {
+        if self.schema_transaction {
+            transaction.schema_transaction()?;
+        }
+        if let Some(name) = &self.borrowed {
+            transaction.use_ruleset(name)?;
+        }
+        Ok(transaction)
+    }
+
+    /// Options that would change what follows are not taken in passing, nor ignored.
+    fn refuse_other_rules(&self, stored: &Snapshot) -> Result<(), Failure> {
+        let (catalog, settings) = (stored.rulesets(), stored.reasoner().settings());
+        let (asked, name) = (self.reasoning.options(), catalog.default_name());
+        let ruleset = self.reasoning.ruleset_or(catalog.default_ruleset())?;
+        let switch = |is_on| if is_on { "on" } else { "off" };
+        let has = if catalog.name_of(&ruleset) != Some(name) {
+            format!("other rules than these (its ruleset is {name:?})")
+        } else if asked.same_as.is_some_and(|asked| asked != settings.same_as) {
+            format!("--same-as {}", switch(settings.same_as))
+        } else if asked.datatypes.is_some_and(|asked| asked != settings.datatypes) {
+            format!("--datatypes {}", switch(settings.datatypes))
+        } else {
+            return Ok(());
+        };
+        Err(Failure::usage(format!(
+            "the store in {} has {has}; leave the option out, or give it to `pie reinfer` first",
+            self.db.display()
+        )))
+    }
+}
+
+/// Commits, and says what the store now holds.
+pub fn commit(mut transaction: Transaction) -> Result<Commit, Failure> {
+    let progress = Progress::new("reasoning");
+    transaction.set_progress(Arc::new(progress.rounds()));
+    let commit = transaction.commit()?;
+    drop(progress);
+    let [explicit, inferred] = [Origin::Explicit, Origin::Inferred].map(|origin| {
+        let [old, new] = [commit.before(), commit.snapshot()].map(|at| at.count(View::of(origin)));
+        format!("{new} ({:+})", new.wrapping_sub(old).cast_signed())
+    });
+    tell(&format!("committed: {explicit} explicit, {inferred} inferred\n"));
+    warn_if_stale(commit.snapshot());
+    // The process ends soon, and the system takes the memory back at once.
+    std::mem::forget(commit.snapshot().clone());
+    Ok(commit)
+}
+
+pub fn warn_if_stale(snapshot: &Snapshot) {
+    if snapshot.is_stale() {
+        tell("warning: the store's inferences are stale; run `pie reinfer`\n");
+    }
+}

@@ -1,0 +1,98 @@
+//! `pie rules`: the named rulesets of a durable store.
+
+use crate::outcome::{Answer, Failure, Outcome, lines};
+use crate::output;
+use crate::rules::{self, Rules};
+use pie_reasoner::__private::{name_of, text_of};
+use pie_reasoner::Engine;
+use pie_runtime::ruleset::Ruleset;
+use pie_runtime::store::{self, Store, Transaction};
+use std::path::PathBuf;
+
+/// How many violations of each check are shown.
+const SHOWN: usize = 5;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pie rules --db plants add strict.pie\n  pie rules --db plants check strict"
+)]
+pub struct Args {
+    /// The store's folder
+    #[arg(long, value_name = "DIR", global = true)]
+    db: Option<PathBuf>,
+
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// List the rulesets, with `*` before the default
+    List,
+    /// Print a ruleset's text
+    Show { name: String },
+    /// Add a ruleset, and its axioms
+    Add {
+        /// Built-in rulesets, rule files or plugins, which are combined
+        #[arg(required = true)]
+        rules: Vec<PathBuf>,
+        /// Its name in the store [default: that of the files]
+        #[arg(long)]
+        name: Option<String>,
+    },
+    /// Give a ruleset another name
+    Rename { old: String, new: String },
+    /// Remove a ruleset that is not the default. Its axioms stay
+    Remove { name: String },
+    /// Make a ruleset the default. The store is stale until `pie reinfer`
+    Default { name: String },
+    /// Report the violations of a ruleset, and change nothing
+    Check { name: String },
+    /// Stop inferring from later changes
+    Pause,
+    /// Infer from later changes again
+    Resume,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let folder = args.db.as_ref().ok_or_else(|| Failure::usage("name the store with --db DIR"))?;
+    let catalog = &**rules::catalog(Engine::Auto);
+    let read = || Store::open_read_only(folder, catalog, None).map(|store| store.snapshot());
+    let write = |change: &dyn Fn(&mut Transaction) -> Result<(), store::Error>| {
+        let mut transaction = Store::open(folder, catalog, None)?.begin();
+        change(&mut transaction)?;
+        super::commit(transaction).map(|_| Answer::Yes)
+    };
+    match &args.action {
+        Action::List => {
+            let snapshot = read()?;
+            let line = |(name, _)| {
+                let is_default = name == snapshot.rulesets().default_name();
+                format!("{} {name}\n", if is_default { '*' } else { ' ' })
+            };
+            output::answer(Answer::Yes, &String::from_iter(snapshot.rulesets().iter().map(line)))
+        }
+        Action::Show { name } => {
+            output::answer(Answer::Yes, &text_of(read()?.rulesets().get(name)?))
+        }
+        Action::Check { name } => {
+            let found = read()?.violations_against(name, SHOWN)?;
+            let report =
+                if found.rules.is_empty() { "consistent".into() } else { found.to_string() };
+            output::answer(found.rules.is_empty().into(), &lines(&report))
+        }
+        Action::Add { rules, name } => {
+            let mut ruleset = Ruleset::default();
+            for path in rules {
+                ruleset = ruleset.union(Rules::find(path)?.load(catalog)?);
+            }
+            let name = name.clone().unwrap_or_else(|| name_of(&ruleset));
+            write(&|transaction| transaction.add_ruleset(&name, ruleset.clone()))
+        }
+        Action::Rename { old, new } => write(&|transaction| transaction.rename_ruleset(old, new)),
+        Action::Remove { name } => write(&|transaction| transaction.remove_ruleset(name)),
+        Action::Default { name } => write(&|transaction| transaction.set_default_ruleset(name)),
+        Action::Pause => write(&Transaction::pause),
+        Action::Resume => write(&Transaction::resume),
+    }
+}
