@@ -136,13 +136,15 @@ fn engine_kind(error: &pie_runtime::engine::Error) -> ErrorKind {
 #[doc(hidden)]
 impl From<pie_runtime::store::Error> for Error {
     fn from(cause: pie_runtime::store::Error) -> Self {
-        use pie_runtime::store::{Error as Store, StorageError};
+        use pie_runtime::store::{Error as Store, SchemaError, StorageError};
         let kind = match cause {
             Store::Inconsistent(found) => {
                 return Self::new(ErrorKind::Inconsistent, Violations::new(found));
             }
             Store::Limit(_) | Store::Cancelled => ErrorKind::Limit,
             Store::Rules(_) | Store::Storage(StorageError::Ruleset { .. }) => ErrorKind::Rules,
+            Store::Schema(SchemaError::Broken { .. }) => ErrorKind::Rules,
+            Store::Schema(SchemaError::Unknown { .. }) => ErrorKind::NotFound,
             Store::Term(_) => ErrorKind::Data,
             Store::UnknownRule(_)
             | Store::UnknownRuleset { .. }

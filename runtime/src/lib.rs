@@ -3,6 +3,7 @@
 //! This crate is a part of `pie-reasoner`, and its interface may change in any release.
 
 pub mod batch;
+pub mod demand;
 #[cfg(feature = "storage")]
 pub mod durable;
 pub mod engine;

@@ -4,6 +4,7 @@
 //! is absent has its default, so a later release can add some. Rulesets are kept as names and text,
 //! never as code or as a path to load.
 
+use super::choices::{describe_schemas, describe_scope, restore_schemas, restore_scope};
 use super::file::Fault;
 use super::stream::{Input, Output};
 use crate::engine::Settings;
@@ -68,6 +69,8 @@ fn describe_options(options: &Options) -> Value {
         "max_inferred": options.max_inferred,
         "max_depth": options.max_depth,
         "on_demand": options.on_demand,
+        "scope": describe_scope(&options.scope),
+        "schemas": describe_schemas(&options.schemas),
     })
 }
 
@@ -79,6 +82,8 @@ fn restore_options(saved: &Value) -> Options {
         max_inferred: saved["max_inferred"].as_u64(),
         max_depth: saved["max_depth"].as_u64().and_then(|depth| depth.try_into().ok()),
         on_demand: saved["on_demand"] == true,
+        scope: restore_scope(&saved["scope"]),
+        schemas: restore_schemas(&saved["schemas"]),
         ..Options::default()
     }
 }

@@ -4,6 +4,7 @@
 //! any reader sees it. An image is written to a new file that then takes the old one's name, so a
 //! crash at any moment leaves one whole file.
 
+mod choices;
 mod description;
 mod file;
 mod folder;

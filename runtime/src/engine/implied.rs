@@ -26,7 +26,7 @@ const SPELLINGS: Key = Key { context: SYSTEM, predicate: SAME_AS };
 pub(super) const ILL_FORMED: Key = Key { context: SYSTEM, predicate: SYSTEM };
 
 /// The terms that implied statements use, as far as the settings ask for any.
-#[derive(Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Vocabulary {
     /// In the order of [`DATATYPES`].
     pub(super) datatypes: Vec<Id>,

@@ -65,10 +65,33 @@ impl Reasoner {
         dictionary: &Arc<Dictionary>,
         settings: Settings,
     ) -> Result<Self, Error> {
+        let vocabulary = Vocabulary::new(ruleset, dictionary, settings)?;
+        Self::build(ruleset, dictionary, settings, vocabulary, false)
+    }
+
+    /// Other rules that can [carry on](Self::extend) from this one's closures.
+    pub(crate) fn with_rules(&self, ruleset: &Ruleset) -> Result<Self, Error> {
+        let splits = self.default_graph == DEFAULT_GRAPH;
+        Self::build(ruleset, &self.dictionary, self.settings, self.vocabulary.clone(), splits)
+    }
+
+    /// Whether a rule can conclude a term that implies statements merely by occurring.
+    pub(crate) fn concludes_implying_terms(&self) -> bool {
+        self.vocabulary.is_open
+    }
+
+    fn build(
+        ruleset: &Ruleset,
+        dictionary: &Arc<Dictionary>,
+        settings: Settings,
+        vocabulary: Vocabulary,
+        splits: bool,
+    ) -> Result<Self, Error> {
         let read: Vec<&Atom> = ruleset.rules().flat_map(read_atoms).collect();
         let written: Vec<&Atom> =
             ruleset.rules().flat_map(written_atoms).chain(ruleset.axioms()).collect();
-        let splits = written.iter().any(|atom| matches!(atom.context, Context::Graph(_)))
+        let splits = splits
+            || written.iter().any(|atom| matches!(atom.context, Context::Graph(_)))
             || settings.named_graphs && read.iter().any(|atom| atom.context == Context::Default);
         let mut reasoner = Self {
             ruleset: ruleset.clone(),
@@ -79,7 +102,7 @@ impl Reasoner {
             reads_tables: read
                 .iter()
                 .any(|atom| matches!(atom.context, Context::Graph(_) | Context::Table(..))),
-            vocabulary: Vocabulary::new(ruleset, dictionary, settings)?,
+            vocabulary,
             rules: Vec::new(),
             forward: Variants::default(),
             backward: OnceLock::new(),

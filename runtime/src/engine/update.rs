@@ -71,6 +71,15 @@ impl Reasoner {
         self.revise(old, base, control, &revision, true)
     }
 
+    /// `start` with all that the rules add to it, whatever made it.
+    pub(crate) fn extend(&self, start: &Closure, control: &Control) -> Result<Closure, Error> {
+        let budget = Budget::new(control, start.base.len());
+        let mut run = Run::new(self, &budget, start.clone());
+        (0..self.rules.len()).for_each(|rule| run.schedule(rule));
+        run.finish(u32::MAX)?;
+        Ok(run.closure)
+    }
+
     /// The entailment rules that `other` lacks.
     fn beyond(&self, other: &Self) -> Vec<usize> {
         let mut theirs: HashMap<&str, Vec<_>> = HashMap::new();

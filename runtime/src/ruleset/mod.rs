@@ -47,6 +47,17 @@ pub trait Compiler: Send + Sync {
     fn builtin_text(&self, name: &str) -> Option<String>;
     /// The rules of a file. They serve at once, and may get their code later.
     fn compile(&self, source: Source) -> Result<Ruleset, Box<dyn Error + Send + Sync>>;
+
+    /// The rules that the triples of a schema state, of which the terms are N-Triples text.
+    fn schema(
+        &self,
+        name: &str,
+        _triples: &[[String; 3]],
+        _prefixes: &[(String, String)],
+        _profile: Option<&str>,
+    ) -> Result<Ruleset, Box<dyn Error + Send + Sync>> {
+        Err(format!("this build cannot read the axioms and rules of {name:?}").into())
+    }
 }
 
 impl From<Part> for Ruleset {

@@ -1,16 +1,23 @@
 //! A ruleset made ready to run on one store. It is built once, so that a commit never walks the rules.
 
+use super::schemas::SchemaCache;
+use super::scope::ScopeCache;
 use super::{Error, Options};
+use crate::demand::Demand;
 use crate::engine::{Reasoner, Settings};
 use crate::ruleset::Ruleset;
 use crate::terms::Dictionary;
 use pie_plan::Context;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) struct Active {
     pub(crate) reasoner: Reasoner,
     /// Whether a rule reads the default graph alone, so that the first named graph matters.
     reads_default: bool,
+    /// These three only spare work, so the states that share them need not agree on anything.
+    pub(super) demand: OnceLock<Demand>,
+    pub(super) scope: ScopeCache,
+    pub(super) schemas: SchemaCache,
 }
 
 impl Active {
@@ -20,7 +27,14 @@ impl Active {
         settings: Settings,
     ) -> Result<Arc<Self>, Error> {
         let reasoner = Reasoner::new(ruleset, dictionary, settings)?;
-        Ok(Arc::new(Self { reasoner, reads_default: reads_default(ruleset) }))
+        let (demand, scope, schemas) = Default::default();
+        Ok(Arc::new(Self {
+            reasoner,
+            reads_default: reads_default(ruleset),
+            demand,
+            scope,
+            schemas,
+        }))
     }
 
     /// The same rules under `settings`.

@@ -1,11 +1,11 @@
 //! What a commit did. Nothing is worked out until it is asked for.
 
-use super::dataset::{Change, in_graph, triple_of, unpack_quad};
+use super::dataset::{Change, in_graph, triple_of};
 use super::operation::Operation;
 use super::{Snapshot, State};
 use crate::engine::{Profile, is_legal};
-use crate::storage::{Facts, triples_in};
-use crate::terms::{DEFAULT_GRAPH, Dictionary, Id, UNION};
+use crate::storage::triples_in;
+use crate::terms::{Dictionary, Id, UNION};
 use std::sync::{Arc, OnceLock};
 
 /// The report of a commit. It keeps the states before and after it in memory.
@@ -73,16 +73,8 @@ impl Commit {
     /// The explicit statements that came and those that went, with their graphs.
     pub fn explicit_changes(&self) -> [Vec<[Id; 4]>; 2] {
         let [old, new] = [&self.before, &self.after].map(|snapshot| &snapshot.0.explicit);
-        let [old_default, new_default] = [old, new].map(|dataset| {
-            let mut facts = Facts::default();
-            facts.set_space(DEFAULT_GRAPH, dataset.default_graph());
-            facts
-        });
-        let (triples, quads) = (new_default.since(&old_default), new.quads.since(&old.quads));
-        [0, 1].map(|side| {
-            let default = triples_in(&triples[side]).map(|(graph, triple)| in_graph(triple, graph));
-            default.chain(quads[side].rows().iter().map(|&row| unpack_quad(row))).collect()
-        })
+        let quad = |(graph, triple)| in_graph(triple, graph);
+        new.changes(old, |_| true).map(|delta| triples_in(&delta).map(quad).collect())
     }
 
     /// The triples that were to be deleted, are explicit in no graph, and hold because rules infer them.

@@ -47,6 +47,9 @@ pub enum Error {
     /// The store has [`MAX_RULESETS`] already.
     #[error("a store holds at most {MAX_RULESETS} rulesets")]
     TooManyRulesets,
+    /// A schema cannot be defined or used.
+    #[error(transparent)]
+    Schema(#[from] super::SchemaError),
     /// The system would not start the threads.
     #[error("cannot start threads: {0}")]
     Threads(String),

@@ -5,27 +5,36 @@
 //! fixpoint of its default ruleset over its explicit statements and axioms.
 
 mod active;
+mod asking;
 mod catalog;
 mod commit;
 mod compact;
 mod dataset;
 mod error;
+mod merge;
 mod operation;
 mod options;
+mod schemas;
+mod scope;
 mod snapshot;
 mod state;
 mod statistics;
 mod transaction;
 mod turn;
+mod version;
 mod view;
 mod work;
 
 #[cfg(feature = "storage")]
 pub(crate) use active::Active;
+pub use asking::Asking;
 pub use catalog::{Catalog, MAX_NAME_BYTES, MAX_RULESETS};
 pub use commit::Commit;
 pub use error::{Error, StorageError};
+pub use merge::DEFAULT_GRAPH_NAME;
 pub use options::Options;
+pub use schemas::{DEFAULT_SCHEMA_NAME, MAX_SCHEMAS, Schema, SchemaError, Schemas};
+pub use scope::Scope;
 pub use snapshot::Snapshot;
 pub(crate) use state::State;
 pub use statistics::{Activity, RulesetSummary, Statistics};

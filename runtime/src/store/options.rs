@@ -1,5 +1,6 @@
 //! What a user chooses for a store.
 
+use super::{Schemas, Scope};
 use crate::engine::Control;
 
 /// How a store reasons. A durable store remembers all but `threads` and `profile`.
@@ -21,6 +22,10 @@ pub struct Options {
     pub profile: bool,
     /// Whether inferences are left to queries, and none is stored.
     pub on_demand: bool,
+    /// Which graphs the rules read.
+    pub scope: Scope,
+    /// What a query can reason with in place of the ruleset.
+    pub schemas: Schemas,
 }
 
 impl Options {
@@ -37,6 +42,6 @@ impl Options {
     /// Whether a closure made under `other` is right under these too.
     pub(super) fn infers_as(&self, other: &Self) -> bool {
         let meaning = |options: &Self| (options.same_as, options.datatypes, options.on_demand);
-        meaning(self) == meaning(other)
+        meaning(self) == meaning(other) && self.scope == other.scope
     }
 }

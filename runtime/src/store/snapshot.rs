@@ -71,8 +71,7 @@ impl Snapshot {
 
     /// The violations of the default ruleset: all are counted, and `keep` are kept for each check.
     pub fn violations(&self, keep: usize) -> Result<Violations, Error> {
-        let closure = self.0.full_closure(&self.options().control())?;
-        Ok(self.reasoner().violations(&closure, None, keep)?)
+        self.0.violations(&self.0.active, None, keep, &self.options().control())
     }
 
     /// [`Self::violations`] of a named ruleset, once its rules have run on all that the store holds.
@@ -87,13 +86,16 @@ impl Snapshot {
         control: &Control,
     ) -> Result<Violations, Error> {
         let (state, ruleset) = (&self.0, self.rulesets().get(name)?);
-        let closure = state.full_closure(control)?;
         if name == self.rulesets().default_name() && !state.stale {
-            return Ok(self.reasoner().violations(&closure, None, keep)?);
+            return state.violations(&state.active, None, keep, control);
         }
         let own = settings_for(ruleset, &state.options, state.has_graphs());
         let active = |settings| Active::new(ruleset, &state.dictionary, settings);
         let active = active(either(own, self.reasoner().settings())).or_else(|_| active(own))?;
+        if state.options.scope.is_narrow() {
+            return state.violations(&active, None, keep, control);
+        }
+        let closure = state.full_closure(control)?;
         let mut base = state.base(&active.reasoner, None);
         base.given.set_space(UNION, closure.facts.space(UNION).cloned());
         if closure.has_classes() {

@@ -6,8 +6,9 @@
 use super::active::{Active, settings_for};
 use super::compact::Census;
 use super::dataset::{Dataset, triples_of, unpack_quad};
+use super::scope::Scoped;
 use super::{Catalog, Error, Options};
-use crate::engine::{Base, Closure, Control, Reasoner};
+use crate::engine::{Base, Closure, Control, Reasoner, Violations};
 use crate::ruleset::Ruleset;
 use crate::storage::{Facts, Piles, Runs};
 use crate::terms::{DEFAULT_GRAPH, Dictionary, Id, Kind, UNION};
@@ -198,6 +199,23 @@ impl State {
             return Ok(Cow::Borrowed(&self.closure));
         }
         Ok(Cow::Owned(self.active.reasoner.close(self.closure.base.clone(), control)?.0))
+    }
+
+    /// The violations of `active`'s checks. `clean` is a state under those that is known to have none.
+    pub(super) fn violations(
+        &self,
+        active: &Active,
+        clean: Option<&Self>,
+        keep: usize,
+        control: &Control,
+    ) -> Result<Violations, Error> {
+        let clean = clean.filter(|clean| clean.options.scope == self.options.scope);
+        if self.options.scope.is_narrow() {
+            let base = self.base(&active.reasoner, Some(self));
+            return Scoped::new(active, self, base, control).violations(clean, keep);
+        }
+        let closure = self.full_closure(control)?;
+        Ok(active.reasoner.violations(&closure, clean.map(|clean| &clean.closure), keep)?)
     }
 
     /// What follows from the read-only statements and the axioms.

@@ -243,7 +243,8 @@ impl State {
 
     /// Whether the closure has the default graph's inferences in a context of their own.
     fn has_default_context(&self) -> bool {
-        self.active.reasoner.graph_contexts().contains(&DEFAULT_GRAPH)
+        self.options.scope.per_graph
+            || self.active.reasoner.graph_contexts().contains(&DEFAULT_GRAPH)
     }
 
     /// Whether a triple of the union lies in the default graph.

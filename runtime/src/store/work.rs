@@ -7,6 +7,7 @@ use super::active::{Active, either, settings_for};
 use super::catalog::are_alike;
 use super::dataset::Change;
 use super::operation::Operation;
+use super::scope::Scoped;
 use super::{Activity, Catalog, Error, Options, Snapshot, State};
 use crate::engine::{Closure, Control, Profile, Settings};
 use crate::ruleset::Ruleset;
@@ -298,7 +299,8 @@ impl Work {
 
     fn reason(&self, control: &Control) -> Result<(Closure, Profile), Error> {
         let (state, earlier) = (&self.state, &*self.settled);
-        let reasoner = &self.borrowed.as_ref().unwrap_or(&state.active).reasoner;
+        let active = self.borrowed.as_ref().unwrap_or(&state.active);
+        let reasoner = &active.reasoner;
         let exact = !state.stale && !state.paused && self.borrowed.is_none();
         let starts_over =
             self.pending == Pending::Everything || exact && earlier.explicit.is_empty();
@@ -312,6 +314,13 @@ impl Work {
         let old = &earlier.closure;
         Ok(if state.options.on_demand {
             (Closure::unreasoned(base), Profile::default())
+        } else if state.options.scope.is_narrow() && (starts_over || !state.paused) {
+            let carries_on = exact && !starts_over && Arc::ptr_eq(&earlier.active, active);
+            let mut scoped = Scoped::new(active, state, base, control);
+            let (closure, mut profile) =
+                (scoped.reason(carries_on.then_some(earlier))?, Profile::default());
+            scoped.profiles.into_iter().for_each(|part| append(&mut profile, part));
+            (closure, profile)
         } else if starts_over {
             reasoner.close(base, control)?
         } else if state.paused {
@@ -333,9 +342,8 @@ impl Work {
             return Ok(());
         }
         let stored = !self.state.options.on_demand && !self.origin.options.on_demand;
-        let clean = (self.origin.checked && same_rules && stored).then_some(&self.origin.closure);
-        let closure = self.state.full_closure(control)?;
-        let violations = active.reasoner.violations(&closure, clean, SHOWN_VIOLATIONS)?;
+        let clean = (self.origin.checked && same_rules && stored).then_some(&*self.origin);
+        let violations = self.state.violations(active, clean, SHOWN_VIOLATIONS, control)?;
         if !violations.rules.is_empty() {
             return Err(Error::Inconsistent(violations));
         }

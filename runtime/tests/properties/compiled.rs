@@ -44,7 +44,7 @@ fn generated_code_equals_naive() {
         let rules = cases.iter().flat_map(|(_, case)| case.rules.clone()).collect();
         let whole = Program { rules, ..Program::default() };
         let path = folder.path().join(format!("batch{batch}{}", std::env::consts::DLL_SUFFIX));
-        Rustc::from_env().build_to(&whole, &path).unwrap();
+        Rustc::from_env().build_to(&whole, &path, &false.into()).unwrap();
         let plugin = Ruleset::load_plugin(&path).unwrap();
         assert!(plugin.is_compiled());
         let build = |program: &Program| {

@@ -7,8 +7,10 @@
 mod builtin;
 mod case;
 mod compiled;
+mod demand;
 mod engine;
 mod generate;
 mod naive;
 mod runner;
+mod store;
 mod stratified;
