@@ -56,17 +56,13 @@ class Timing:
             tempfile.TemporaryFile("w+") as errors,
         ):
             started = time.perf_counter()
-            child = subprocess.Popen(
-                job.command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors
-            )
+            child = subprocess.Popen(job.command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors)
             _, status, usage = os.wait4(child.pid, 0)
             self.times.append(time.perf_counter() - started)
             child.returncode = os.waitstatus_to_exitcode(status)
             if child.returncode not in job.statuses:
                 errors.seek(0)
-                raise Failed(
-                    f"{shlex.join(job.command)} ended with {child.returncode}: {errors.read(2000)}"
-                )
+                raise Failed(f"{shlex.join(job.command)} ended with {child.returncode}: {errors.read(2000)}")
             out.seek(0)
             last = "".join(out.read().splitlines()[-1:])
         self.peaks.append(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
@@ -116,6 +112,7 @@ class Bench:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
+            check=False,
         )
         if done.returncode != 0:
             raise Failed(f"pie {shlex.join(arguments)}: {done.stderr[:2000]}")
@@ -131,14 +128,10 @@ class Bench:
         """Closes the data and, like the peers, writes nothing unless `-o` is given."""
         stats = self.scratch / "stats.json"
         count = [] if "-o" in arguments else ["--count"]
-        return Job(
-            [str(self.pie), "infer", *count, "--stats", str(stats), *arguments], stats
-        )
+        return Job([str(self.pie), "infer", *count, "--stats", str(stats), *arguments], stats)
 
     def peer_jobs(self, names: list[str], file: str) -> dict[str, Job]:
-        return {
-            name: Job([*self.peers[name], file]) for name in names if name in self.peers
-        }
+        return {name: Job([*self.peers[name], file]) for name in names if name in self.peers}
 
     def time(self, title: str, jobs: dict[str, Job]) -> dict[str, Timing]:
         """Runs the jobs in turn, each until it has had its repeats or used up its budget."""

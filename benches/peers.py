@@ -40,7 +40,8 @@ def nemo(rules: str, data: str, out: str | None = None) -> dict[str, float]:
 def pyoxigraph(data: str, *queries: str) -> dict[str, float]:
     from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store
 
-    store, report = Store(), {}
+    report: dict[str, float] = {}
+    store = Store()
     store.bulk_load(path=data, format=RdfFormat.N_TRIPLES)
     for path in map(Path, queries):
         text, times = path.read_text(), []

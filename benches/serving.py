@@ -29,9 +29,7 @@ def commits(bench: Bench) -> Section:
         "Commits in memory, on lubm50 under `owl2-rl-optimized`",
         ["Step", "Milliseconds"],
     )
-    timing = bench.time(
-        "lubm50", {"commits": probe(bench, "commits", bench.file("lubm50"))}
-    )["commits"]
+    timing = bench.time("lubm50", {"commits": probe(bench, "commits", bench.file("lubm50"))})["commits"]
     full = timing.median("full")
     section.rows.append(["Full reasoning", milliseconds(full)])
     for key, step, goal in (
@@ -40,9 +38,7 @@ def commits(bench: Bench) -> Section:
         ("delete_many", "A commit that deletes 10,000 statements", 3),
     ):
         section.rows.append([step, milliseconds(timing.median(key))])
-        section.at_least(
-            f"{step}, faster than full reasoning", full / timing.median(key), goal
-        )
+        section.at_least(f"{step}, faster than full reasoning", full / timing.median(key), goal)
     return section
 
 
@@ -55,15 +51,10 @@ def durable(bench: Bench) -> Section:
         "A commit, KiB written",
     ]
     section = Section("A durable store under `owl2-rl-optimized`", columns)
-    jobs = {
-        name: probe(bench, "durable", bench.file(name), str(bench.scratch))
-        for name in ("lubm1", "lubm50")
-    }
+    jobs = {name: probe(bench, "durable", bench.file(name), str(bench.scratch)) for name in ("lubm1", "lubm50")}
     timings = bench.time("durable", jobs)
     for name, timing in timings.items():
-        load, opening, commit, written = (
-            timing.median(key) for key in ("load", "open", "commit", "bytes")
-        )
+        load, opening, commit, written = (timing.median(key) for key in ("load", "open", "commit", "bytes"))
         section.rows.append(
             [
                 name,
@@ -75,9 +66,7 @@ def durable(bench: Bench) -> Section:
         )
     small, large = timings.values()
     ratio = large.median("bytes") / small.median("bytes")
-    section.at_most(
-        "Bytes that a durable commit writes, lubm50 against lubm1", ratio, 2
-    )
+    section.at_most("Bytes that a durable commit writes, lubm50 against lubm1", ratio, 2)
     section.at_most(
         "Opening lubm50's store, against loading its data",
         large.median("open") / large.median("load"),
@@ -166,19 +155,12 @@ def cluster(bench: Bench) -> Section:
         *bench.core(),
         bench.file("lubm50"),
     ]
-    done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if done.returncode != 0:
         raise Failed("cluster.py failed")
-    columns, _, *rows = (
-        [cell.strip() for cell in line.split("|")[1:-1]]
-        for line in done.stdout.splitlines()
-    )
-    section = Section(
-        f"Clusters on loopback, `{bench.rules.name}` on lubm50", columns, rows
-    )
+    columns, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in done.stdout.splitlines())
+    section = Section(f"Clusters on loopback, `{bench.rules.name}` on lubm50", columns, rows)
     largest = {row[0]: float(row[2]) for row in rows}
     ratio = largest["Cluster of 4"] / largest["Cluster of 1"]
-    section.at_most(
-        "Peak memory of the largest of four cluster processes, against one", ratio, 0.4
-    )
+    section.at_most("Peak memory of the largest of four cluster processes, against one", ratio, 0.4)
     return section

@@ -69,6 +69,45 @@ impl Transaction {
         self.load_input(Input::reader("<input>", reader).with_format(format.inner()))
     }
 
+    /// Replaces the rows of the table that the store's rules know as `name` with those of a CSV or
+    /// TSV file. The options are those of `pie infer --table`, such as `("1.datatype", "string")`.
+    ///
+    /// ```
+    /// # #[cfg(all(feature = "compiler", feature = "languages"))] {
+    /// use pie_reasoner::{Compiler, Engine, Store, oxrdf::NamedNodeRef};
+    ///
+    /// let compiler = Compiler::new().engine(Engine::Interpreted);
+    /// let mut transaction = Store::new(compiler.compile_file("examples/staff/staff.dlog")?)?.begin();
+    /// let name = NamedNodeRef::new("http://example.org/staff")?;
+    /// transaction.load_table(name, "examples/staff/staff.csv", &[("1", "urn:badge:{badge}")])?;
+    /// assert_eq!(transaction.commit()?.snapshot().len(), 3);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`load_file`](Self::load_file), and [`Data`](crate::ErrorKind::Data) for an unknown
+    /// option, or if no rule reads such a table.
+    pub fn load_table<'a>(
+        &mut self,
+        name: impl Into<oxrdf::NamedNodeRef<'a>>,
+        path: impl AsRef<Path>,
+        options: &[(&str, &str)],
+    ) -> Result<(), Error> {
+        let (inner, mut chosen) = (self.inner(), io::TableOptions::default());
+        for (key, value) in options {
+            chosen.set(key, value).map_err(|error| Error::new(crate::ErrorKind::Data, error))?;
+        }
+        let mut table =
+            io::Table::new(inner.dictionary(), name.into(), inner.rulesets().default_ruleset());
+        table.read(Input::path(path.as_ref()), &chosen)?;
+        Ok(table
+            .finish()
+            .into_iter()
+            .try_for_each(|(context, rows)| inner.set_table(context, rows))?)
+    }
+
     fn load_input(&mut self, input: Input<'_>) -> Result<(), Error> {
         let inner = self.inner();
         let mut loader = Loader::new(inner.dictionary());

@@ -14,6 +14,7 @@ pub struct Batch {
 
 impl Batch {
     /// Adds a statement, given as subject, predicate, object and graph.
+    #[inline]
     pub fn push(&mut self, [subject, predicate, object, graph]: [Id; 4]) {
         if graph == DEFAULT_GRAPH {
             let row = u64::from(subject) << 32 | u64::from(object);

@@ -10,3 +10,5 @@ mod harness;
 mod help;
 mod infer;
 mod rules;
+#[cfg(feature = "languages")]
+mod tables;

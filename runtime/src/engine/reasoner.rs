@@ -58,6 +58,18 @@ pub struct Reasoner {
     pub(super) proofs: Proofs,
 }
 
+/// The id of a context, or no term's if the dictionary is full.
+pub(crate) fn context_id(dictionary: &Dictionary, context: &Context) -> Id {
+    let id = match context {
+        Context::Union => return UNION,
+        Context::Default => return DEFAULT_GRAPH,
+        Context::Graph(name) => dictionary.intern(&name.0),
+        Context::Hidden(name) => dictionary.intern(&format!("!hidden {}", name.0)),
+        Context::Table(name, n) => dictionary.intern(&format!("!table {n} {}", name.0)),
+    };
+    id.unwrap_or(NONE - 1)
+}
+
 impl Reasoner {
     /// Binds `ruleset` to `dictionary`, which gets its constants.
     pub fn new(
@@ -184,14 +196,11 @@ impl Reasoner {
 
     /// The id of the context that a premise reads, or no term's if the dictionary is full.
     pub fn context(&self, context: &Context) -> Id {
-        let id = match context {
-            Context::Union => return UNION,
-            Context::Default => return self.default_graph,
-            Context::Graph(name) => self.dictionary.intern(&name.0),
-            Context::Hidden(name) => self.dictionary.intern(&format!("!hidden {}", name.0)),
-            Context::Table(name, n) => self.dictionary.intern(&format!("!table {n} {}", name.0)),
-        };
-        id.unwrap_or(NONE - 1)
+        if *context == Context::Default {
+            self.default_graph
+        } else {
+            context_id(&self.dictionary, context)
+        }
     }
 
     /// The id of the context that a conclusion goes to.

@@ -5,7 +5,7 @@ use pie_formats::Cause;
 use std::io::Read;
 
 /// Small enough to stay in a core's cache between reading and parsing.
-pub(super) const CHUNK_BYTES: usize = 1 << 19;
+pub(super) const CHUNK_BYTES: usize = 1 << 20;
 
 /// Whole lines of a text, or what stopped the reading.
 #[derive(Default)]

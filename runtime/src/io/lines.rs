@@ -16,7 +16,14 @@ pub(super) fn parse(
     parsed: &mut Parsed,
 ) -> Result<u64, (Position, Cause)> {
     let mut lines = 0;
-    let mut reader = Reader { parsed, has_graphs, subject: (b"", 0), graph: (b"", 0) };
+    let mut reader = Reader {
+        parsed,
+        has_graphs,
+        subject: (b"", 0),
+        graph: (b"", 0),
+        predicate: 0,
+        guesses: Vec::new(),
+    };
     while !text.is_empty() {
         lines += 1;
         text = match reader.usual_line(text) {
@@ -39,6 +46,8 @@ fn fault(error: &TurtleSyntaxError, text: &[u8], line: u64) -> (Position, Cause)
     (position, Cause::syntax(error.message().replace("end of file", "end of line")))
 }
 
+const NO_GUESS: Local = Local::MAX;
+
 /// A term as it was spelled, and its number.
 type Recent<'t> = (&'t [u8], Local);
 
@@ -47,6 +56,9 @@ struct Reader<'t, 'p> {
     has_graphs: bool,
     subject: Recent<'t>,
     graph: Recent<'t>,
+    predicate: Local,
+    /// By predicate: its last object, and the predicate of the line after that.
+    guesses: Vec<[Local; 2]>,
 }
 
 impl<'t> Reader<'t, '_> {
@@ -58,12 +70,18 @@ impl<'t> Reader<'t, '_> {
             return after_comment(rest);
         }
         self.subject = self.node(&mut rest, self.subject)?;
-        let predicate = self.iri(&mut rest)?;
+        let guess = self.guesses(self.predicate)[1];
+        let predicate = self.guessed(&mut rest, guess).or_else(|| self.iri(&mut rest))?;
+        self.guesses(self.predicate)[1] = predicate;
+        self.predicate = predicate;
+        let guess = self.guesses(predicate)[0];
         let object = match rest.first()? {
+            b'_' => self.blank(&mut rest)?,
+            _ if let Some(object) = self.guessed(&mut rest, guess) => object,
             b'"' => self.literal(&mut rest)?,
-            b'<' => self.iri(&mut rest)?,
-            _ => self.blank(&mut rest)?,
+            _ => self.iri(&mut rest)?,
         };
+        self.guesses(predicate)[0] = object;
         let mut graph = NO_GRAPH;
         if self.has_graphs && *rest.first()? != b'.' {
             self.graph = self.node(&mut rest, self.graph)?;
@@ -72,6 +90,24 @@ impl<'t> Reader<'t, '_> {
         let rest = after_comment(skip_spaces(rest.strip_prefix(b".")?))?;
         self.parsed.statements.push([self.subject.1, predicate, object, graph]);
         Some(rest)
+    }
+
+    #[inline]
+    fn guesses(&mut self, predicate: Local) -> &mut [Local; 2] {
+        if self.guesses.len() <= predicate as usize {
+            self.guesses.resize(predicate as usize + 1, [NO_GUESS; 2]);
+        }
+        &mut self.guesses[predicate as usize]
+    }
+
+    /// Takes the term if it comes next, which is quicker to see than where the next term ends.
+    #[inline]
+    fn guessed(&self, rest: &mut &[u8], guess: Local) -> Option<Local> {
+        let text = (guess != NO_GUESS).then(|| self.parsed.bytes(guess))?;
+        (rest.get(text.len()) == Some(&b' ') && rest.starts_with(text)).then(|| {
+            take(rest, text.len());
+            guess
+        })
     }
 
     /// An IRI or a blank node, which is likely to be that of the line before.

@@ -11,6 +11,7 @@ mod loader;
 mod parsed;
 mod pipeline;
 mod portions;
+mod table;
 mod turtle;
 mod writer;
 
@@ -20,4 +21,5 @@ pub use pie_formats::{
     TableOptions, UnknownName,
 };
 pub use portions::{Portion, Portions};
+pub use table::Table;
 pub use writer::write;

@@ -80,7 +80,7 @@ impl Parsed {
     }
 
     #[inline]
-    fn bytes(&self, local: Local) -> &[u8] {
+    pub(super) fn bytes(&self, local: Local) -> &[u8] {
         let entry = &self.entries[local as usize];
         &self.texts.as_bytes()[entry.start..entry.end]
     }

@@ -2,57 +2,129 @@
 //!
 //! A row is an internal term that is named after its content, so equal rows are one row, and a file
 //! that is read again changes only the rows that differ. An empty cell holds its row's own term,
-//! which joins with no cell of another row.
+//! which joins with no cell of another row. A table of three columns is read like a named graph, so
+//! its rows are plain triples.
 
+use crate::ruleset::Ruleset;
 use crate::storage::{Delta, Piles};
 use crate::terms::{Dictionary, Id, TermError, Terms};
-use oxrdf::Term;
+use oxrdf::{NamedNodeRef, Term};
 use pie_formats::{Cause, Input, ReadError, TableOptions};
-use pie_plan::model::Constant;
+use pie_plan::{Constant, Context};
+use std::collections::BTreeSet;
 use xxhash_rust::xxh3::Xxh3Default;
 
-/// The rows of a file, as ids of one dictionary.
-#[derive(Debug)]
-pub struct Table {
-    /// How many cells each row has. It is 0 for an empty file.
-    pub arguments: usize,
-    /// Choices that the file's author may not expect, each with its place.
-    pub notes: Vec<String>,
-    /// Row, column and cell.
-    cells: Vec<[Id; 3]>,
+/// The rows of one table, from any number of files.
+pub struct Table<'d> {
+    dictionary: &'d Dictionary,
+    name: Constant,
+    /// The numbers of arguments that the rules read it with.
+    arities: BTreeSet<usize>,
+    columns: Vec<Id>,
+    piles: Piles,
 }
 
-impl Table {
-    /// Reads a file, and adds its terms to the dictionary.
-    pub fn read(dictionary: &Dictionary, input: Input<'_>, options: &TableOptions) -> Result<Self, ReadError> {
-        let (mut cells, mut columns) = (Vec::new(), Vec::new());
+impl<'d> Table<'d> {
+    /// An empty table with this name, for these rules.
+    pub fn new(dictionary: &'d Dictionary, name: NamedNodeRef<'_>, ruleset: &Ruleset) -> Self {
+        let name = Constant::iri(name.as_str());
+        let arities = tables_read(ruleset).into_iter().filter(|it| *it.0 == name).map(|it| it.1);
+        let arities = arities.collect();
+        Self { dictionary, name, arities, columns: Vec::new(), piles: Piles::default() }
+    }
+
+    /// Adds the rows of a file, and gives notes on choices that its author may not expect.
+    pub fn read(
+        &mut self,
+        input: Input<'_>,
+        options: &TableOptions,
+    ) -> Result<Vec<String>, ReadError> {
+        let (file, name) = (input.name().to_owned(), self.name.0.clone());
+        let Some(&usual) = self.arities.first() else {
+            let cause = Cause::Unsupported(format!("no rule reads the table {name}"));
+            return Err(ReadError::new(&file, None, cause));
+        };
+        let mut context = None;
         let summary = input.table(options, |row| {
-            push_row(&mut dictionary.write(), row, &mut columns, &mut cells).map_err(|error| Cause::Limit(error.to_string()))
+            if !self.arities.contains(&row.len()) {
+                return Err(Cause::Unsupported(format!(
+                    "the rules read {name} with {usual} arguments, and this file gives {}: \
+                     see the options `columns` and `delimiter`",
+                    row.len()
+                )));
+            }
+            let context = *context.get_or_insert_with(|| self.context(row.len()));
+            self.push(&mut self.dictionary.write(), context, row)
+                .map_err(|error| Cause::Limit(error.to_string()))
         })?;
-        Ok(Self { arguments: summary.arguments, notes: summary.notes, cells })
+        Ok(summary.notes)
     }
 
-    /// The rows of these tables as the statements of one table context.
-    pub fn union<'t>(tables: impl IntoIterator<Item = &'t Self>, context: Id) -> Delta {
-        let mut piles = Piles::default();
-        tables.into_iter().flat_map(|table| &table.cells).for_each(|cell| piles.push(context, *cell));
-        piles.into_delta()
+    /// Each context that the rules read it in, with its statements, for `Transaction::set_table`.
+    pub fn finish(mut self) -> Vec<(Id, Delta)> {
+        let all = std::mem::take(&mut self.piles).into_delta();
+        let part = |context| {
+            (context, all.iter().filter(|(key, _)| key.context == context).cloned().collect())
+        };
+        self.arities.iter().map(|arity| part(self.context(*arity))).collect()
+    }
+
+    fn context(&self, arity: usize) -> Id {
+        let context = match arity {
+            3 => Context::Graph(self.name.clone()),
+            _ => Context::Table(self.name.clone(), arity as u32),
+        };
+        crate::engine::context_id(self.dictionary, &context)
+    }
+
+    fn push(
+        &mut self,
+        terms: &mut Terms,
+        context: Id,
+        row: &[Option<Term>],
+    ) -> Result<(), TermError> {
+        let intern = |cell: &Option<Term>| {
+            cell.as_ref().map(|term| terms.intern_term(term.as_ref())).transpose()
+        };
+        let cells = row.iter().map(intern).collect::<Result<Vec<_>, _>>()?;
+        if let [Some(subject), Some(predicate), Some(object)] = cells[..] {
+            self.piles.push(context, [subject, predicate, object]);
+            return Ok(());
+        }
+        let row = row_term(terms, &cells)?;
+        if let Ok(triple) = <[_; 3]>::try_from(&cells[..]) {
+            self.piles.push(context, triple.map(|cell| cell.unwrap_or(row)));
+            return Ok(());
+        }
+        for index in self.columns.len()..cells.len() {
+            self.columns.push(terms.intern(&Constant::column(index as u32).0)?);
+        }
+        for (cell, column) in cells.iter().zip(&self.columns) {
+            self.piles.push(context, [row, *column, cell.unwrap_or(row)]);
+        }
+        Ok(())
     }
 }
 
-fn push_row(terms: &mut Terms, row: &[Option<Term>], columns: &mut Vec<Id>, cells: &mut Vec<[Id; 3]>) -> Result<(), TermError> {
-    for index in columns.len()..row.len() {
-        columns.push(terms.intern(&Constant::column(index as u32).0)?);
-    }
-    let ids = row.iter().map(|cell| cell.as_ref().map(|term| terms.intern_term(term.as_ref())).transpose());
-    let ids = ids.collect::<Result<Vec<_>, _>>()?;
+fn row_term(terms: &mut Terms, cells: &[Option<Id>]) -> Result<Id, TermError> {
     let mut hasher = Xxh3Default::new();
-    for id in &ids {
+    for cell in cells {
         // No canonical text holds a line's end.
-        hasher.update(id.map_or(b"", |id| terms.bytes(id)));
+        hasher.update(cell.map_or(b"", |id| terms.bytes(id)));
         hasher.update(b"\n");
     }
-    let row = terms.intern(&format!("!row {:032x}", hasher.digest128()))?;
-    cells.extend(ids.iter().zip(columns).map(|(id, column)| [row, *column, id.unwrap_or(row)]));
-    Ok(())
+    terms.intern(&format!("!row {:032x}", hasher.digest128()))
+}
+
+/// The name and number of arguments of each table or graph that the rules read.
+fn tables_read(ruleset: &Ruleset) -> BTreeSet<(&Constant, usize)> {
+    let atoms = ruleset
+        .rules()
+        .flat_map(|rule| rule.body.premises.iter().chain(rule.body.nested_premises()));
+    let tables = atoms.filter_map(|atom| match &atom.context {
+        Context::Graph(name) => Some((name, 3)),
+        Context::Table(name, arity) => Some((name, *arity as usize)),
+        _ => None,
+    });
+    tables.collect()
 }

@@ -1,7 +1,8 @@
-//! The loader's own parsers accept, refuse and mean what `oxttl` does.
+//! Random and damaged texts, read by the loader and by `oxttl`.
 
+use crate::agreement::assert_agreement;
 use crate::{load, on_threads};
-use pie_runtime::io::{Format, Input, ReadError};
+use pie_runtime::io::{Format, Input};
 
 const NODES: &[&str] = &[
     "<http://e/a>",
@@ -184,33 +185,6 @@ fn block(random: &mut fastrand::Rng) -> String {
     }
 }
 
-/// Sorted lines in which each blank node is named after all that is said around it.
-fn without_labels(lines: &[String]) -> Vec<String> {
-    let shape = |line: &str, node: &str| -> String {
-        let hide = |word| {
-            if word == node {
-                "this"
-            } else if str::starts_with(word, "_:") {
-                "_"
-            } else {
-                word
-            }
-        };
-        line.split(' ').map(hide).collect()
-    };
-    let name = |node: &str| {
-        let around = lines.iter().filter(|line| line.split(' ').any(|word| word == node));
-        let mut around: Vec<_> = around.map(|line| shape(line, node)).collect();
-        around.sort();
-        around.concat()
-    };
-    let rename = |word: &str| if word.starts_with("_:") { name(word) } else { format!("{word} ") };
-    let mut lines: Vec<String> =
-        lines.iter().map(|line| line.split(' ').map(rename).collect()).collect();
-    lines.sort();
-    lines
-}
-
 /// Compares both readers on damaged texts, of which a fair share must be valid and a fair share not.
 fn compare(rounds: usize, formats: [Format; 2], text: fn(&mut fastrand::Rng) -> String) {
     let mut random = fastrand::Rng::with_seed(1);
@@ -219,28 +193,7 @@ fn compare(rounds: usize, formats: [Format; 2], text: fn(&mut fastrand::Rng) -> 
         let text = text(&mut random);
         let text = damaged(&mut random, text);
         let format = formats[random.usize(..2)];
-        let input = || Input::reader("x", &text[..]).with_format(format).with_base("http://b/c/d");
-        let expected = input().quads().unwrap().map(|quad| Ok(quad?.to_string()));
-        let expected = expected.collect::<Result<Vec<_>, ReadError>>();
-        let chunk_bytes = random.usize(1..300);
-        let shown = String::from_utf8_lossy(&text);
-        match (load(input(), |it| it.with_chunk_bytes(chunk_bytes)), expected) {
-            (Ok(ours), Ok(expected)) => {
-                assert_eq!(without_labels(&ours), without_labels(&expected), "{shown:?}");
-                accepted += 1;
-            }
-            // The library may notice an open quote only on a later line.
-            (Err(ours), Err(expected)) if format.is_line_based() => {
-                assert!(
-                    ours.position.unwrap().line <= expected.position.unwrap().line,
-                    "{shown:?}"
-                );
-            }
-            (Err(ours), Err(expected)) => {
-                assert_eq!(ours.to_string(), expected.to_string(), "{shown:?}")
-            }
-            other => panic!("{shown:?}: {other:?}"),
-        }
+        accepted += usize::from(assert_agreement(&text, format, random.usize(1..300)));
     }
     assert!((rounds / 4..rounds * 3 / 4).contains(&accepted), "{accepted}");
 }

@@ -1,5 +1,6 @@
 //! The data files of a command.
 
+use super::tables::{self, Binding};
 use crate::outcome::Failure;
 use crate::progress::Progress;
 use pie_runtime::io::{Format, Input, Loaded, Loader};
@@ -21,17 +22,25 @@ pub struct Files {
     /// What relative IRIs are resolved against [default: each file's URL]
     #[arg(long, value_name = "IRI")]
     base: Option<String>,
+
+    /// Bind a CSV or TSV file to a table atom of the rules. Options follow after semicolons, as in
+    /// ':staff=staff.csv;1=http://example.org/{id};2.datatype=string'
+    #[arg(long = "table", value_name = "IRI=FILE")]
+    tables: Vec<Binding>,
 }
 
 impl Files {
     /// Whether there is nothing to read.
     pub fn is_empty(&self) -> bool {
-        self.paths.is_empty()
+        self.paths.is_empty() && self.tables.is_empty()
     }
 
     /// Whether one of the files is standard input.
     pub fn reads_stdin(&self) -> bool {
-        self.paths.iter().any(|path| path.as_os_str() == "-")
+        self.paths
+            .iter()
+            .chain(self.tables.iter().map(|it| &it.path))
+            .any(|path| path.as_os_str() == "-")
     }
 
     /// The file at `path`, with the base IRI that was given.
@@ -39,7 +48,7 @@ impl Files {
         self.base.iter().fold(Input::argument(path), Input::with_base)
     }
 
-    /// Reads every file with `loader`.
+    /// Reads every RDF file with `loader`.
     pub fn read(&self, loader: Loader<'_>) -> Result<Loaded, Failure> {
         self.read_paths(&self.paths, loader)
     }
@@ -61,8 +70,9 @@ impl Files {
         Ok(loader.finish())
     }
 
-    /// Inserts the statements of every file, and binds the prefixes that are still free.
+    /// Sets the tables, inserts the statements of every file, and binds the prefixes that are still free.
     pub fn load(&self, transaction: &mut Transaction) -> Result<(), Failure> {
+        tables::load(&self.tables, transaction)?;
         let loaded = self.read(Loader::new(transaction.dictionary()))?;
         let _progress = Progress::new("sorting");
         pie_reasoner::__private::insert_loaded(transaction, loaded);

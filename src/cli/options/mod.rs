@@ -3,6 +3,7 @@
 mod data;
 mod files;
 mod reasoning;
+mod tables;
 
 pub use data::{Data, Reasoned};
 pub use files::Files;

@@ -1,0 +1,77 @@
+//! `--table`: CSV and TSV files for the table atoms of rules.
+
+use crate::outcome::{Failure, tell};
+use oxrdf::NamedNode;
+use pie_runtime::io::{Input, Table, TableOptions};
+use pie_runtime::ruleset::Ruleset;
+use pie_runtime::store::Transaction;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::Arc;
+
+/// `IRI=FILE;KEY=VALUE;…`
+#[derive(Clone)]
+pub struct Binding {
+    name: String,
+    pub path: PathBuf,
+    options: TableOptions,
+}
+
+impl FromStr for Binding {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let end =
+            if text.starts_with('<') { text.find(">=").map(|at| at + 1) } else { text.find('=') };
+        let end = end.ok_or("give the table's IRI, then `=`, then the file")?;
+        let (name, rest) = (&text[..end], &text[end + 1..]);
+        // A file's own name may hold a semicolon.
+        let ends = || rest.match_indices(';').map(|(at, _)| at).chain([rest.len()]);
+        let end = ends().rfind(|end| Path::new(&rest[..*end]).is_file()).or_else(|| ends().next());
+        let (path, pairs) = rest.split_at(end.unwrap_or(rest.len()));
+        let mut options = TableOptions::default();
+        for pair in pairs.split(';').filter(|pair| !pair.trim().is_empty()) {
+            let (key, value) = pair
+                .split_once('=')
+                .ok_or_else(|| format!("the table option `{pair}` needs `=` and a value"))?;
+            options.set(key.trim(), value).map_err(|error| error.to_string())?;
+        }
+        Ok(Self { name: name.to_owned(), path: path.into(), options })
+    }
+}
+
+impl Binding {
+    fn iri(&self, ruleset: &Ruleset) -> Result<NamedNode, Failure> {
+        let expanded = self.name.split_once(':').and_then(|(prefix, local)| {
+            let (_, namespace) = ruleset.prefixes().into_iter().find(|it| it.0 == prefix)?;
+            Some(namespace + local)
+        });
+        let iri = expanded.unwrap_or_else(|| self.name.trim_matches(['<', '>']).to_owned());
+        NamedNode::new(iri).map_err(|_| {
+            Failure::usage(format!(
+                "--table: `{}` is neither an IRI nor a name with a prefix of the rules",
+                self.name
+            ))
+        })
+    }
+}
+
+/// Replaces the rows of each table that is named.
+pub fn load(bindings: &[Binding], transaction: &mut Transaction) -> Result<(), Failure> {
+    let dictionary = Arc::clone(transaction.dictionary());
+    let ruleset = transaction.rulesets().default_ruleset().clone();
+    let mut tables = BTreeMap::new();
+    for binding in bindings {
+        let table = tables
+            .entry(binding.iri(&ruleset)?)
+            .or_insert_with_key(|iri: &NamedNode| Table::new(&dictionary, iri.as_ref(), &ruleset));
+        for note in table.read(Input::argument(&binding.path), &binding.options)? {
+            tell(&format!("note: {note}\n"));
+        }
+    }
+    for (context, rows) in tables.into_values().flat_map(Table::finish) {
+        transaction.set_table(context, rows)?;
+    }
+    Ok(())
+}

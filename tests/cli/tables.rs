@@ -1,0 +1,42 @@
+use crate::harness::Folder;
+
+fn folder(rule: &str, table: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("r.dlog", format!("PREFIX : <http://example.org/>\n{rule} ."));
+    folder.write("t;1.csv", table);
+    folder
+}
+
+const INFER: &str =
+    "infer -r r.dlog --engine interpreted --table :t=t;1.csv;1=http://example.org/{id}";
+
+#[test]
+fn an_empty_cell_drops_only_the_conclusions_that_use_it() {
+    for (arguments, table) in
+        [("?x, ?a, ?b", "id,a,b\n1,x,\n2,,007"), ("?x, ?a, ?b, ?c", "id,a,b,c\n1,x,,\n2,,007,z")]
+    {
+        let rule = format!("[?x, :a, ?a], [?x, :b, ?b] :- :t({arguments})");
+        assert_eq!(folder(&rule, table).pie(INFER).statements(), ["1 a \"x\"", "2 b \"007\""]);
+    }
+}
+
+#[test]
+fn empty_cells_do_not_join() {
+    let rule = "[?x, :with, ?y] :- :t(?x, ?team), :t(?y, ?team), FILTER(?x != ?y)";
+    let folder = folder(rule, "id,team\n1,a\n2,\n3,");
+    folder.write("more.tsv", "id\tteam\n4\ta\n");
+    let more =
+        format!("{INFER} --table <http://example.org/t>=more.tsv;1=http://example.org/{{1}}");
+    assert_eq!(folder.pie(&more).statements(), ["1 with 4", "4 with 1"]);
+}
+
+#[test]
+fn a_table_that_the_rules_cannot_read_is_refused() {
+    let rule = "[?x, :a, ?a] :- :t(?x, ?a)";
+    folder(rule, "id,a,b\n1,2,3").pie(INFER).fails(2, &["with 2 arguments", "gives 3"]);
+    folder(rule, "id,a\n1,2\n3").pie(INFER).fails(2, &["t;1.csv:3:1", "ragged"]);
+    folder(rule, "id,a").pie(&INFER.replace(":t=", ":u=")).fails(2, &["no rule reads", "/u>"]);
+    folder(rule, "")
+        .pie(&INFER.replace("t;1.csv", "gone.csv"))
+        .fails(2, &["gone.csv", "not found"]);
+}
