@@ -9,6 +9,7 @@ pub mod durable;
 pub mod engine;
 #[cfg(feature = "formats")]
 pub mod io;
+pub mod proof;
 pub mod ruleset;
 pub mod storage;
 pub mod store;

@@ -49,6 +49,11 @@ impl Snapshot {
         &self.0.namespaces
     }
 
+    /// The prefixes for people to use: the namespaces, and then those of the rules.
+    pub fn prefixes(&self) -> BTreeMap<String, String> {
+        self.reasoner().ruleset().prefixes().into_iter().chain(self.namespaces().clone()).collect()
+    }
+
     /// The store's options.
     pub fn options(&self) -> &Options {
         &self.0.options

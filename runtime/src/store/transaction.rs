@@ -225,6 +225,18 @@ impl Transaction {
         self.run(Operation::CheckAgainst(name.to_owned()))
     }
 
+    /// Makes several operations as one: if `operations` fails, none of them was made.
+    pub fn atomically<E>(
+        &mut self,
+        operations: impl FnOnce(&mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (work, made) = (self.work.clone(), self.operations.len());
+        operations(self).inspect_err(|_| {
+            self.work = work;
+            self.operations.truncate(made);
+        })
+    }
+
     /// What a commit would leave, inferences included. No check is made.
     pub fn snapshot(&mut self) -> Result<Snapshot, Error> {
         let large = self.work.is_large();
