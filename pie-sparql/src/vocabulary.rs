@@ -1,0 +1,39 @@
+//! The IRIs that mean something to a request.
+
+/// Operations on rulesets.
+pub(crate) const SYS: &str = "http://www.ontotext.com/owlim/system#";
+/// Pseudo-graphs.
+pub(crate) const ONTO: &str = "http://www.ontotext.com/";
+/// Explanations.
+pub(crate) const PROOF: &str = "http://www.ontotext.com/proof/";
+/// The unnamed graph, by its older and its newer name.
+pub(crate) const NIL: [&str; 2] =
+    ["http://www.openrdf.org/schema/sesame#nil", "http://rdf4j.org/schema/rdf4j#nil"];
+
+/// Prefixes that a request need not declare.
+pub(crate) const PREFIXES: [(&str, &str); 7] = [
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+    ("sys", SYS),
+    ("onto", ONTO),
+    ("proof", PROOF),
+];
+
+/// Starts the IRI that stands for `<_:name>`. The name follows in hexadecimal.
+pub(crate) const RULESET_NAME: &str = "urn:pie:sparql:name:";
+/// The function that stands for `REPLACE` until it is parsed.
+pub(crate) const REPLACE: &str = "urn:pie:sparql:replace";
+/// The graphs whose creation marks the start and the end of an `ADD`, a `COPY` or a `MOVE`.
+pub(crate) const TRANSFER: [&str; 2] = ["urn:pie:sparql:transfer", "urn:pie:sparql:transferred"];
+
+// These are no IRIs, so neither a request nor a store can hold them.
+
+/// The function that charges a string to the query's memory, and returns it.
+pub(crate) const RETAIN: &str = " retain";
+/// The predicate that starts a `proof:explain`.
+pub(crate) const EXPLAIN: &str = " explain";
+/// The predicates that read a premise, each named as in `proof:`.
+pub(crate) const PREMISE_FIELDS: [&str; 5] =
+    [" rule", " subject", " predicate", " object", " context"];
