@@ -4,18 +4,18 @@
 //! the agenda is empty, every match has been found by the variant of its last statement.
 
 use super::budget::Budget;
+use super::job::Job;
 use super::merge::merge;
-use super::round::{Job, Outcome, round};
+use super::round::{Outcome, round};
 use super::routes::Routes;
 use super::sink::Purpose;
-use super::solver::{Match, Search};
 use super::teams::{Team, Transitive};
+use super::work::{Unread, Work, open_relations};
 use super::world::World;
-use super::{Closure, Error, Limit, Profile, Reasoner, RuleProfile, Tally, transitive};
-use crate::storage::{Block, Delta, Key, block_matches, map_each, narrow, rows_in, sorted, unite};
-use crate::terms::{DEFAULT_GRAPH, Id, SAME_AS, SYSTEM, UNION};
+use super::{Base, Closure, Error, Limit, Profile, Reasoner, RuleProfile, Tally, transitive};
+use crate::storage::{Block, Delta, Facts, Key, map_each, narrow, rows_in, unite};
+use crate::terms::{DEFAULT_GRAPH, Id, SYSTEM, UNION};
 use hashbrown::{HashMap, HashSet};
-use pie_plan::kernel::{Flow, NONE};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,24 +23,6 @@ use std::time::{Duration, Instant};
 
 /// A run from scratch looks for merged terms this many times before it builds indexes for that.
 const SCANS: u32 = 8;
-
-/// Statements that a variant has yet to read.
-struct Unread {
-    form: usize,
-    key: Key,
-    block: Arc<Block>,
-    /// The run's epoch when they were queued.
-    epoch: u32,
-}
-
-/// What a team has to do.
-#[derive(Default)]
-struct Work {
-    /// Rules that must look at everything.
-    whole: Vec<usize>,
-    unread: Vec<Unread>,
-    seeded: Vec<(usize, Vec<Vec<Id>>)>,
-}
 
 /// A closure on its way to the fixpoint.
 pub(super) struct Run<'r> {
@@ -78,12 +60,33 @@ impl<'r> Run<'r> {
             routes: reasoner.forward.routes_in(world),
             resolved: world.moved_constants(),
             epoch: 0,
-            scans: if closure.facts.is_empty() { SCANS } else { 0 },
+            scans: 0,
             productive: HashMap::new(),
             tallies: BTreeMap::new(),
             rounds: 0,
             closure,
         }
+    }
+
+    /// A run in which every rule has yet to read all of `base`, whose relations it shares.
+    pub(super) fn from_scratch(
+        reasoner: &'r Reasoner,
+        budget: &'r Budget,
+        base: Base,
+    ) -> Result<Self, Error> {
+        let (always, mut facts) = (reasoner.vocabulary.always(), base.given.clone());
+        let axioms = base.axioms.to_delta();
+        if reasoner.default_graph != DEFAULT_GRAPH {
+            facts.set_space(DEFAULT_GRAPH, None);
+        }
+        let pairs = reasoner.equality().and_then(|key| Some((key, facts.get(key)?.to_block())));
+        let closure = Closure { base, implied: Facts::from(&always), facts };
+        let mut run = Self { scans: SCANS, ..Self::new(reasoner, budget, closure) };
+        (0..reasoner.rules.len()).for_each(|rule| run.schedule(rule));
+        run.announce(Vec::from_iter(pairs), None)?;
+        run.assert(axioms)?;
+        run.assert(always)?;
+        Ok(run)
     }
 
     pub(super) fn world(&self) -> World<'_> {
@@ -121,14 +124,14 @@ impl<'r> Run<'r> {
     }
 
     /// Adds statements that the closure lacks. The form `skipped` need not read them.
-    pub(super) fn absorb(
-        &mut self,
-        mut delta: Delta,
-        mut skipped: Option<usize>,
-    ) -> Result<(), Error> {
+    pub(super) fn absorb(&mut self, delta: Delta, skipped: Option<usize>) -> Result<(), Error> {
         self.closure.facts.insert(&delta);
-        let equality =
-            self.reasoner.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS });
+        self.announce(delta, skipped)
+    }
+
+    /// Queues statements that have just entered the closure, and merges what they make equal.
+    fn announce(&mut self, mut delta: Delta, mut skipped: Option<usize>) -> Result<(), Error> {
+        let equality = self.reasoner.equality();
         loop {
             self.publish(&delta, skipped.take());
             let Some((_, pairs)) = delta.iter().find(|(key, _)| Some(*key) == equality) else {
@@ -296,7 +299,9 @@ impl<'r> Run<'r> {
 
     fn close_transitive(&mut self, form: usize, shape: &Transitive, work: &Work) -> Delta {
         let (world, start) = (self.world(), self.budget.control.profile.then(Instant::now));
-        let relations = self.open_relations(form, shape, work).unwrap_or_default();
+        let rule = &self.reasoner.rules[self.reasoner.forward.forms[form].rule];
+        let variables = rule.rule().variables.len();
+        let relations = open_relations(world, variables, shape, work).unwrap_or_default();
         let loops = |node| !shape.irreflexive || world.classes.is_shared(node);
         let size = |(key, new): &(Key, Option<Vec<u64>>)| match new {
             Some(rows) => rows.len(),
@@ -319,60 +324,6 @@ impl<'r> Run<'r> {
         let time = start.map_or(Duration::ZERO, |start| start.elapsed());
         *self.tallies.entry(form).or_default() += Tally { time, matches: new, new };
         delta
-    }
-
-    /// The relations that a transitive rule has to close, each with its new rows unless all are.
-    fn open_relations(
-        &self,
-        form: usize,
-        shape: &Transitive,
-        work: &Work,
-    ) -> Flow<Vec<(Key, Option<Vec<u64>>)>> {
-        let (world, search) = (self.world(), Search::new(self.world()));
-        let rule = self.reasoner.rules[self.reasoner.forward.forms[form].rule].rule();
-        let blank = || vec![NONE; rule.variables.len()];
-        let key_in = |terms: &[Id]| {
-            let named = shape.predicate.fixed().map(|fixed| world.resolve(fixed));
-            let predicate =
-                named.or(shape.predicate.variable().map(|it| terms[it])).unwrap_or(NONE);
-            Key { context: shape.context, predicate }
-        };
-        let mut starts = Vec::from_iter((!work.whole.is_empty()).then(blank));
-        let mut edges: BTreeMap<Key, Vec<&Arc<Block>>> = BTreeMap::new();
-        for Unread { key, block, .. } in &work.unread {
-            for guard in shape.guards.premises.iter().filter(|guard| guard.context == key.context) {
-                for triple in block_matches(*key, block, world.pattern(guard, &[])) {
-                    let mut terms = blank();
-                    starts.extend(guard.bind(triple, &mut terms).then_some(terms));
-                }
-            }
-            let blocks = edges.entry(*key).or_default();
-            // Each variant of the rule has queued the same block.
-            if !blocks.last().is_some_and(|last| Arc::ptr_eq(last, block)) {
-                blocks.push(block);
-            }
-        }
-        let mut open = BTreeMap::new();
-        for terms in starts {
-            search.solve(&shape.guards, &mut Match::new(terms), &mut |it| {
-                open.insert(key_in(&it.terms), None);
-                Ok(())
-            })?;
-        }
-        for (key, blocks) in edges {
-            let mut terms = blank();
-            shape.predicate.variable().into_iter().for_each(|it| terms[it] = key.predicate);
-            if key == key_in(&terms)
-                && !open.contains_key(&key)
-                && search.holds(&shape.guards, &mut Match::new(terms))?
-            {
-                open.insert(
-                    key,
-                    Some(sorted::union_all(blocks.iter().map(|it| it.rows().to_vec()).collect())),
-                );
-            }
-        }
-        Ok(open.into_iter().collect())
     }
 
     /// Names the busiest rule in an error that names none.

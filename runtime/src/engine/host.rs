@@ -4,7 +4,7 @@ use super::Error;
 use super::form::{Bound, Filling, Form};
 use super::goal::Formula;
 use super::interpreter::interpret;
-use super::round::Lead;
+use super::job::Lead;
 use super::sink::Sink;
 use super::solver::Search;
 use super::world::World;

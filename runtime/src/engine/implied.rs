@@ -8,9 +8,7 @@ use super::goal::Line;
 use super::world::World;
 use super::{Error, Settings};
 use crate::ruleset::Ruleset;
-use crate::storage::{
-    Block, Delta, Facts, Key, Pattern, Piles, map_each, rows_in, sorted, triples_in, unite,
-};
+use crate::storage::{Block, Delta, Facts, Key, Pattern, Piles, map_each, rows_in, sorted, unite};
 use crate::terms::{Dictionary, Id, Kind, RDF_TYPE, SAME_AS, SYSTEM, UNION};
 use crate::values::{DATATYPES, Meaning, interpret};
 use pie_plan::kernel::{Flow, NONE, pack, unpack};
@@ -121,6 +119,20 @@ impl Vocabulary {
 
     /// The terms of `delta` that imply statements, in ascending order.
     pub(super) fn terms_in(&self, dictionary: &Dictionary, delta: &Delta) -> Vec<Id> {
+        self.implying(dictionary, rows_in(delta), || delta.clone())
+    }
+
+    /// [`Self::terms_in`] for a whole set, which is read only if it may have any.
+    pub(super) fn terms_of(&self, dictionary: &Dictionary, facts: &Facts) -> Vec<Id> {
+        self.implying(dictionary, facts.len(), || facts.to_delta())
+    }
+
+    fn implying(
+        &self,
+        dictionary: &Dictionary,
+        rows: usize,
+        delta: impl FnOnce() -> Delta,
+    ) -> Vec<Id> {
         if !self.is_used() {
             return Vec::new();
         }
@@ -129,22 +141,21 @@ impl Vocabulary {
         let is_container = |id: Id| !self.container.is_empty() && is_membership(terms.bytes(id));
         // Asking each IRI once is cheaper than asking at each mention, and mostly finds none.
         let iris = terms.count(Kind::Iri);
-        let containers: Option<Vec<Id>> = (rows_in(delta) > iris as usize / 4)
-            .then(|| (0..iris).filter(|&id| is_container(id)).collect());
+        let containers: Option<Vec<Id>> =
+            (rows > iris as usize / 4).then(|| (0..iris).filter(|&id| is_container(id)).collect());
         if !wants_literals && containers.as_ref().is_some_and(Vec::is_empty) {
             return Vec::new();
         }
+        let implies = |&term: &Id| match (Kind::of(term), &containers) {
+            (Kind::Literal, _) => wants_literals,
+            (Kind::Iri, Some(containers)) => containers.binary_search(&term).is_ok(),
+            (Kind::Iri, None) => is_container(term),
+            _ => false,
+        };
         let mut found: Vec<u64> = Vec::new();
-        for term in triples_in(delta).flat_map(|(_, triple)| triple) {
-            let implies = match (Kind::of(term), &containers) {
-                (Kind::Literal, _) => wants_literals,
-                (Kind::Iri, Some(containers)) => containers.binary_search(&term).is_ok(),
-                (Kind::Iri, None) => is_container(term),
-                _ => false,
-            };
-            if implies && found.last() != Some(&term.into()) {
-                found.push(term.into());
-            }
+        for (key, block) in delta() {
+            let ends = block.rows().iter().flat_map(|&row| <[Id; 2]>::from(unpack(row)));
+            ends.chain([key.predicate]).filter(implies).for_each(|term| found.push(term.into()));
         }
         sorted::normalise(&mut found);
         found.into_iter().map(|term| term as Id).collect()

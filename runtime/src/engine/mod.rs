@@ -6,6 +6,7 @@
 
 mod budget;
 mod check;
+mod clash;
 mod classes;
 mod closure;
 mod entail;
@@ -16,10 +17,12 @@ mod goal;
 mod host;
 mod implied;
 mod interpreter;
+mod job;
 mod merge;
 mod nested;
 mod profile;
 mod reasoner;
+mod report;
 mod retract;
 mod round;
 mod routes;
@@ -30,6 +33,7 @@ mod teams;
 mod transitive;
 mod update;
 mod violation;
+mod work;
 mod world;
 
 pub use budget::{

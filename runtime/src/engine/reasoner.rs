@@ -8,8 +8,8 @@ use super::routes::Routes;
 use super::support::Proofs;
 use super::teams::Teams;
 use crate::ruleset::Ruleset;
-use crate::storage::{Delta, Piles};
-use crate::terms::{DEFAULT_GRAPH, Dictionary, Id, Kind, UNION};
+use crate::storage::{Delta, Key, Piles};
+use crate::terms::{DEFAULT_GRAPH, Dictionary, Id, Kind, SAME_AS, UNION};
 use crate::values::{Meaning, interpret};
 use hashbrown::HashMap;
 use pie_plan::kernel::NONE;
@@ -171,6 +171,11 @@ impl Reasoner {
             Ok(Variants { routes: Routes::new(&forms, |fixed| fixed.id), forms })
         };
         self.backward.get_or_init(plan).as_ref().map_err(Clone::clone)
+    }
+
+    /// The relation whose statements make terms equal, if any does.
+    pub(super) fn equality(&self) -> Option<Key> {
+        self.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS })
     }
 
     /// The rules.

@@ -4,15 +4,16 @@
 //! Whatever they conclude is doomed too, unless it is shown to follow from the new base. A class
 //! whose equality is doomed is dissolved, and dooms every statement that mentions it.
 
+use super::job::{Job, jobs_for};
 use super::merge::mentioning;
-use super::round::{Job, jobs_for, round};
+use super::round::round;
 use super::routes::Routes;
 use super::sink::Purpose;
 use super::support::Prover;
 use super::world::World;
 use super::{Closure, Error};
-use crate::storage::{Delta, Facts, Key, rows_in, unite};
-use crate::terms::{Id, SAME_AS};
+use crate::storage::{Delta, Facts, rows_in, unite};
+use crate::terms::Id;
 use hashbrown::HashSet;
 use pie_plan::kernel::unpack;
 use std::borrow::Cow;
@@ -131,8 +132,7 @@ impl<'r> Retraction<'r> {
     /// Notes the classes whose equality is among `falling`, and gives the statements about them.
     fn dissolve(&self, falling: &Delta, classes: &mut HashSet<Id>) -> Result<Option<Delta>, Halt> {
         let (old, reasoner) = (self.old, self.old.reasoner);
-        let equality =
-            reasoner.vocabulary.equality.map(|context| Key { context, predicate: SAME_AS });
+        let equality = reasoner.equality();
         let rows =
             falling.iter().filter(|(key, _)| Some(*key) == equality).flat_map(|(_, it)| it.rows());
         let terms = rows.map(|&row| unpack(row).0);

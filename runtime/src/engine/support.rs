@@ -5,7 +5,8 @@
 //! and put back if it still follows.
 
 use super::form::Bound;
-use super::round::{jobs_for, round};
+use super::job::jobs_for;
+use super::round::round;
 use super::routes::Routes;
 use super::sink::Purpose;
 use super::solver::{Match, Search};

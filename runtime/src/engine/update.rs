@@ -3,10 +3,11 @@
 use super::budget::Budget;
 use super::classes::CLASSES;
 use super::fixpoint::Run;
+use super::job::{Job, jobs_for};
 use super::merge::mentioning;
 use super::nested::affected;
 use super::retract::{Doomed, Halt, Retraction};
-use super::round::{Job, jobs_for, round};
+use super::round::round;
 use super::sink::Purpose;
 use super::world::World;
 use super::{Base, Closure, Control, Error, Profile, Reasoner};
@@ -98,17 +99,11 @@ impl Reasoner {
         replaced: usize,
     ) -> Result<(Closure, Profile), Error> {
         let (start, budget) = (Instant::now(), Budget::new(control, base.len()));
-        let (given, axioms) = (base.given.to_delta(), base.axioms.to_delta());
-        let mut terms = self.vocabulary.terms_in(self.dictionary(), &given);
-        terms.extend(self.vocabulary.terms_in(self.dictionary(), &axioms));
+        let mut terms = self.vocabulary.terms_of(self.dictionary(), &base.given);
+        terms.extend(self.vocabulary.terms_of(self.dictionary(), &base.axioms));
         terms.sort_unstable();
         terms.dedup();
-        let implied = Facts::from(&self.vocabulary.always());
-        let mut run = Run::new(self, &budget, Closure { base, implied, facts: Facts::default() });
-        (0..self.rules.len()).for_each(|rule| run.schedule(rule));
-        for statements in [given, axioms, self.vocabulary.always()] {
-            run.assert(statements)?;
-        }
+        let mut run = Run::from_scratch(self, &budget, base)?;
         run.imply(&terms)?;
         budget.count(-(replaced as i64));
         run.finish(u32::MAX)?;
