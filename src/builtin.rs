@@ -2,6 +2,7 @@
 //!
 //! Each is a list of layers from `rulesets/`. Its printed form means exactly what the layers do.
 
+pub mod levels;
 mod linked;
 mod print;
 mod table;
@@ -29,7 +30,10 @@ impl Builtin {
     /// assert!(pie_reasoner::Builtin::named("owl2-el").is_none());
     /// ```
     pub fn named(name: &str) -> Option<&'static Self> {
-        Self::all().find(|builtin| builtin.name == name)
+        BUILTINS
+            .iter()
+            .chain(&levels::LEVELS)
+            .find(|builtin| builtin.enabled && builtin.name == name)
     }
 
     /// Why [`named`](Self::named) finds nothing for `name`.

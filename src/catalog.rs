@@ -55,6 +55,11 @@ impl ruleset::Compiler for Catalog {
         Ok(self.compiler.compile_source(source)?.inner)
     }
 
+    #[cfg(all(feature = "compiler", feature = "languages"))]
+    fn stored_rules(&self) -> Option<pie_runtime::store::StoredRules> {
+        Some(pie_runtime::store::StoredRules(std::sync::Arc::new(self.clone())))
+    }
+
     #[cfg(not(feature = "compiler"))]
     fn compile(&self, source: Source) -> Result<ruleset::Ruleset, Box<dyn Error + Send + Sync>> {
         Err(format!("reading the rules of `{}` needs the feature `compiler`", source.name).into())

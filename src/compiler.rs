@@ -50,6 +50,8 @@ pub struct Compiler {
     cache_dir: Option<PathBuf>,
     on_warning: Option<Listener>,
     pub(crate) builds: Builds,
+    #[cfg(feature = "languages")]
+    pub(crate) ontologies: pie_compiler::Options,
 }
 
 impl Compiler {
@@ -84,7 +86,7 @@ impl Compiler {
     /// [`ErrorKind::NotFound`] or [`ErrorKind::Rules`] for the file, and with [`Engine::Compiled`]
     /// [`ErrorKind::Build`].
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Ruleset, Error> {
-        self.compile_source(pie_compiler::read(path)?)
+        self.compile_new(pie_compiler::read(path)?)
     }
 
     /// Compiles rule text. Messages call it `name`, whose extension hints at the language.
@@ -93,7 +95,15 @@ impl Compiler {
     ///
     /// [`ErrorKind::Rules`] with every mistake, and with [`Engine::Compiled`] [`ErrorKind::Build`].
     pub fn compile_str(&self, name: &str, text: &str) -> Result<Ruleset, Error> {
-        self.compile_source(Source { name: name.to_owned(), text: text.to_owned() })
+        self.compile_new(Source { name: name.to_owned(), text: text.to_owned() })
+    }
+
+    /// A source that a store kept has its options in it already. A new one gets this compiler's.
+    fn compile_new(&self, source: Source) -> Result<Ruleset, Error> {
+        #[cfg(feature = "languages")]
+        let source =
+            self.ontologies.apply(source).map_err(|error| Error::new(ErrorKind::Rules, error))?;
+        self.compile_source(source)
     }
 
     pub(crate) fn compile_source(&self, source: Source) -> Result<Ruleset, Error> {
@@ -116,7 +126,12 @@ impl Compiler {
                 Engine::Interpreted => {}
             }
         }
-        Ok(Ruleset { inner })
+        let whole = Ruleset { inner }.with_level()?;
+        Ok(if self.engine == Engine::Interpreted && whole.inner.parts().count() > 1 {
+            whole.interpreted()
+        } else {
+            whole
+        })
     }
 
     fn cache(&self) -> Result<Cache, PluginError> {

@@ -50,6 +50,8 @@ mod durable;
 mod error;
 #[cfg(feature = "formats")]
 mod files;
+#[cfg(all(feature = "compiler", feature = "languages"))]
+mod languages;
 mod named;
 mod pattern;
 mod read_only;
@@ -68,6 +70,8 @@ pub use error::{Error, ErrorKind};
 pub use files::Format;
 pub use oxrdf;
 pub use pattern::Pattern;
+#[cfg(all(feature = "compiler", feature = "languages"))]
+pub use pie_compiler::OwlProfile;
 pub use pie_macro::include_ruleset;
 pub use ruleset::Ruleset;
 pub use snapshot::Snapshot;
@@ -81,10 +85,13 @@ pub use violations::{ViolatedRule, Violation, Violations};
 pub mod __private {
     use pie_runtime::{ruleset, store};
 
+    pub use crate::builtin::levels;
     pub use crate::catalog::Catalog;
     #[cfg(feature = "formats")]
     pub use crate::files::{bind_prefixes, insert_loaded, write};
     pub use crate::named::text_of;
+    #[cfg(feature = "compiler")]
+    pub use crate::ruleset::check_combination;
     pub use crate::store::name_of;
     pub use pie_plan::kernel;
 

@@ -48,7 +48,14 @@ impl Ruleset {
     /// [`Plugin`](crate::ErrorKind::Plugin) if the file is no plugin, or was made by another version of pie.
     #[cfg(feature = "compiler")]
     pub fn load_plugin(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        Ok(Self { inner: pie_runtime::ruleset::Ruleset::load_plugin(path.as_ref())? })
+        Self { inner: pie_runtime::ruleset::Ruleset::load_plugin(path.as_ref())? }.with_level()
+    }
+
+    /// The rules of one file, with the built-in ruleset that it asks for.
+    #[cfg(feature = "compiler")]
+    pub(crate) fn with_level(self) -> Result<Self, Error> {
+        let level = self.inner.parts().find_map(|part| pie_compiler::level(&part.program().source));
+        Ok(self.union(level.map_or_else(|| Ok(Self::empty()), Self::builtin)?))
     }
 
     /// The axioms and rules of both. An option is on by default if either has it on.
@@ -82,6 +89,21 @@ impl Ruleset {
         let mut seen = HashSet::new();
         self.inner.rules().map(|rule| rule.id.as_str()).filter(|id| seen.insert(*id)).collect()
     }
+}
+
+/// Whether the rules can run together. The engine refuses the same, but cannot quote the files.
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub fn check_combination(
+    ruleset: &pie_runtime::ruleset::Ruleset,
+    same_as: Option<bool>,
+) -> Result<(), pie_compiler::Diagnostics> {
+    let programs: Vec<_> = ruleset.parts().map(|part| part.program()).collect();
+    pie_compiler::check_combination(
+        &programs,
+        ruleset.disabled(),
+        same_as.unwrap_or(ruleset.defaults().same_as),
+    )
 }
 
 impl fmt::Debug for Ruleset {

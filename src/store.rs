@@ -102,6 +102,9 @@ impl StoreBuilder {
     /// and [`Limit`](crate::ErrorKind::Limit) if their axioms alone pass a limit.
     pub fn build(self) -> Result<Store, Error> {
         let ruleset = self.ruleset.inner;
+        #[cfg(feature = "compiler")]
+        crate::ruleset::check_combination(&ruleset, self.options.same_as)
+            .map_err(|cycle| Error::new(crate::ErrorKind::Rules, cycle))?;
         Ok(Store { inner: store::Store::new(&name_of(&ruleset), ruleset, self.options)? })
     }
 }

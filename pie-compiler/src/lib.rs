@@ -21,10 +21,11 @@ pub use diagnostic::{Diagnostic, Diagnostics, Label, Position, Severity};
 pub use link::{Build, BuildError, include_ruleset};
 pub use pie_plan::{Program, Source};
 pub use source::{ReadError, decode, read};
-pub use syntax::Language;
+pub use syntax::{Language, level};
 #[cfg(feature = "languages")]
 pub use syntax::{
-    Options, OwlProfile, UnknownChoice, Vocabulary, may_hold_rules, source_of_triples,
+    Options, OwlProfile, UnknownChoice, Vocabulary, may_hold_rules, rule_patterns,
+    source_of_triples,
 };
 
 /// A rule file without errors.
@@ -32,8 +33,6 @@ pub use syntax::{
 pub struct Compiled {
     /// What the file says.
     pub program: Program,
-    /// The built-in ruleset that applies with it, as an IndentiaDB level asks.
-    pub base: Option<&'static str>,
     /// Its warnings and notes.
     pub warnings: Diagnostics,
 }
@@ -47,9 +46,9 @@ pub fn compile(source: Source) -> Result<Compiled, Diagnostics> {
     let source = source::normalize(source)?;
     let mut found = Vec::new();
     let language = Language::detect(&source);
-    let (mut program, base) = syntax::parse(&source, language, &mut found);
+    let mut program = syntax::parse(&source, language, &mut found);
     program.source = source;
     check::check(&program, language, &mut found);
     let warnings = Diagnostics::new(&program.source, found);
-    if warnings.has_errors() { Err(warnings) } else { Ok(Compiled { program, base, warnings }) }
+    if warnings.has_errors() { Err(warnings) } else { Ok(Compiled { program, warnings }) }
 }

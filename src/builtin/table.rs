@@ -71,8 +71,24 @@ const OWL2_TRIVIA: &[Layer] = layers!["rdfs-trivia", "owl-trivia"];
 
 const NO_OPTIONS: Defaults = Defaults { same_as: false, datatypes: false, container_axioms: false };
 const CONTAINERS: Defaults = Defaults { container_axioms: true, ..NO_OPTIONS };
-const EQUALITY: Defaults = Defaults { same_as: true, ..CONTAINERS };
+pub(crate) const EQUALITY: Defaults = Defaults { same_as: true, ..CONTAINERS };
 const DATATYPES: Defaults = Defaults { datatypes: true, ..EQUALITY };
+
+pub(crate) const RDFSPLUS: Builtin = Builtin {
+    name: "rdfsplus",
+    description: "rdfs with symmetric, inverse and transitive properties, and equivalence",
+    groups: &[RDFS, PLUS, RDFS_TRIVIA],
+    defaults: CONTAINERS,
+    enabled: cfg!(feature = "rdfsplus"),
+};
+
+pub(crate) const OWL2_RL: Builtin = Builtin {
+    name: "owl2-rl",
+    description: "The OWL 2 RL profile, with datatypes",
+    groups: &[OWL2, RL, OWL2_TRIVIA],
+    defaults: DATATYPES,
+    enabled: cfg!(feature = "owl2-rl"),
+};
 
 /// Every built-in ruleset, whether or not its feature is on.
 pub(crate) static BUILTINS: [Builtin; 13] = [
@@ -97,13 +113,7 @@ pub(crate) static BUILTINS: [Builtin; 13] = [
         defaults: CONTAINERS,
         enabled: cfg!(feature = "rdfs"),
     },
-    Builtin {
-        name: "rdfsplus",
-        description: "rdfs with symmetric, inverse and transitive properties, and equivalence",
-        groups: &[RDFS, PLUS, RDFS_TRIVIA],
-        defaults: CONTAINERS,
-        enabled: cfg!(feature = "rdfsplus"),
-    },
+    RDFSPLUS,
     Builtin {
         name: "rdfsplus-optimized",
         description: "rdfsplus without the statements that hold of everything",
@@ -139,13 +149,7 @@ pub(crate) static BUILTINS: [Builtin; 13] = [
         defaults: EQUALITY,
         enabled: cfg!(feature = "owl-max"),
     },
-    Builtin {
-        name: "owl2-rl",
-        description: "The OWL 2 RL profile, with datatypes",
-        groups: &[OWL2, RL, OWL2_TRIVIA],
-        defaults: DATATYPES,
-        enabled: cfg!(feature = "owl2-rl"),
-    },
+    OWL2_RL,
     Builtin {
         name: "owl2-rl-optimized",
         description: "owl2-rl without the statements that hold of everything, and without datatypes",

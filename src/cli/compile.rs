@@ -1,5 +1,6 @@
 //! `pie compile`: the generated source, the plan, or a plugin to ship.
 
+use crate::options::Ontologies;
 use crate::outcome::{Answer, Failure, Outcome, tell};
 use crate::rules::Rules;
 use crate::{interrupt, output};
@@ -26,6 +27,9 @@ pub struct Args {
     /// Where to write it [default: standard output, or for a plugin NAME.so in this folder]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    ontologies: Ontologies,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -39,7 +43,7 @@ enum Emit {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let program = Rules::find(&args.rules)?.program()?;
+    let program = Rules::find(&args.rules)?.program(&args.ontologies)?;
     let text = match args.emit {
         Emit::Rust => codegen::source(&program),
         Emit::Plan => Show(&program.prefixes).plans(&Vec::from_iter(&program.rules)),

@@ -1,5 +1,6 @@
 //! `pie lint`: errors and warnings in rule files, without building them.
 
+use crate::options::Ontologies;
 use crate::outcome::{Answer, Failure, Outcome, render, tell};
 use crate::rules::Rules;
 use std::path::{Path, PathBuf};
@@ -10,10 +11,13 @@ pub struct Args {
     /// Rule files
     #[arg(value_name = "RULES", required = true)]
     rules: Vec<PathBuf>,
+
+    #[command(flatten)]
+    ontologies: Ontologies,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let failures = args.rules.iter().filter_map(|path| lint(path).err());
+    let failures = args.rules.iter().filter_map(|path| lint(path, &args.ontologies).err());
     match (failures.map(|failure| failure.report()).count(), args.rules.len()) {
         (0, _) => Ok(Answer::Yes),
         (_, 1) => Err(Failure::usage(format!("`{}` cannot be used", args.rules[0].display()))),
@@ -21,8 +25,9 @@ pub fn run(args: &Args) -> Outcome {
     }
 }
 
-fn lint(path: &Path) -> Result<(), Failure> {
-    let compiled = Rules::find(path)?.check()?.map_err(|errors| Failure::rules(&errors))?;
+fn lint(path: &Path, ontologies: &Ontologies) -> Result<(), Failure> {
+    let compiled =
+        Rules::find(path)?.check(ontologies)?.map_err(|errors| Failure::rules(&errors))?;
     tell(&render(&compiled.warnings));
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Finds the rules that an argument names: a built-in ruleset, a rule file or a plugin.
 
+use crate::options::Ontologies;
 use crate::outcome::{Failure, render, tell};
 use pie_compiler::{Compiled, Program, Source};
 use pie_reasoner::__private::{Catalog, into_inner};
@@ -56,12 +57,15 @@ impl Rules {
     }
 
     /// Reads and checks the rules, without building them.
-    pub fn check(&self) -> Result<Result<Compiled, pie_compiler::Diagnostics>, Failure> {
+    pub fn check(
+        &self,
+        ontologies: &Ontologies,
+    ) -> Result<Result<Compiled, pie_compiler::Diagnostics>, Failure> {
         Ok(pie_compiler::compile(match self {
             Self::Builtin(builtin) => {
                 Source { name: format!("{}.pie", builtin.name()), text: builtin.to_pie() }
             }
-            Self::File(path) => pie_compiler::read(path)?,
+            Self::File(path) => ontologies.apply(pie_compiler::read(path)?)?,
             Self::Plugin(path) => {
                 let plugin = into_inner(pie_reasoner::Ruleset::load_plugin(path)?);
                 plugin.parts().map(|part| part.program().source.clone()).next().unwrap_or_default()
@@ -70,24 +74,25 @@ impl Rules {
                 let mut bytes = Vec::new();
                 let enough = pie_compiler::limits::MAX_FILE_BYTES as u64 + 1;
                 io::stdin().take(enough).read_to_end(&mut bytes)?;
-                pie_compiler::decode("<stdin>", &bytes)?
+                ontologies.apply(pie_compiler::decode("<stdin>", &bytes)?)?
             }
         }))
     }
 
     /// What the rules say, once their warnings are printed.
-    pub fn program(&self) -> Result<Program, Failure> {
-        let compiled = self.check()?.map_err(|errors| Failure::rules(&errors.without_notes()))?;
+    pub fn program(&self, ontologies: &Ontologies) -> Result<Program, Failure> {
+        let compiled =
+            self.check(ontologies)?.map_err(|errors| Failure::rules(&errors.without_notes()))?;
         tell(&render(&compiled.warnings.without_notes()));
         Ok(compiled.program)
     }
 
     /// The rules, ready to run.
-    pub fn load(&self, catalog: &Catalog) -> Result<Ruleset, Failure> {
+    pub fn load(&self, catalog: &Catalog, ontologies: &Ontologies) -> Result<Ruleset, Failure> {
         Ok(match self {
             Self::Builtin(builtin) => catalog.adapt((*builtin).into()),
             Self::Plugin(path) => catalog.adapt(pie_reasoner::Ruleset::load_plugin(path)?),
-            Self::File(_) | Self::Stdin => catalog.prepare(self.program()?)?,
+            Self::File(_) | Self::Stdin => catalog.prepare(self.program(ontologies)?)?,
         })
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::{Diagnostic, Diagnostics};
 use pie_plan::{
-    Constant, Context, Cycle, EQUALITY_ONLY, Link, Program, Rule, Span, Term, stratify,
+    Constant, Context, Cycle, EQUALITY_ONLY, Link, Program, Rule, RuleKind, Span, Term, stratify,
 };
 use std::fmt::Write;
 
@@ -43,7 +43,9 @@ fn refusal<'a>(
         .flat_map(|program| program.rules.iter().map(move |rule| (*program, rule)))
         .filter(|(_, rule)| rule.id != EQUALITY_ONLY && !disabled.contains(&rule.id))
         .unzip();
-    let first = rules.iter().position(|rule| rule.body.nested().next().is_some())?;
+    let first = rules.iter().position(|rule| {
+        rule.kind == RuleKind::Entailment && rule.body.nested().next().is_some()
+    })?;
     if same_as {
         return Some((owners[first], with_equality(rules[first], programs)));
     }

@@ -35,7 +35,11 @@ impl Declaration {
             #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
             mod generated { #module }
         };
-        self.define(&hidden, &quote!(::pie_reasoner::__private::linked(&generated::CODE)))
+        let level = crate::level(&program.source).map(|name| {
+            let name = quote::format_ident!("{name}");
+            quote!(.union(::pie_reasoner::__private::levels::#name()))
+        });
+        self.define(&hidden, &quote!(::pie_reasoner::__private::linked(&generated::CODE) #level))
     }
 
     /// The struct, with its conversion to the expression `ruleset`.

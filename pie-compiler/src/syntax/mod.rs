@@ -36,36 +36,43 @@ use pie_plan::{Program, Source};
 #[cfg(feature = "languages")]
 pub use {
     options::{Options, OwlProfile, UnknownChoice, Vocabulary},
-    rdf::{may_hold_rules, source_of_triples},
+    rdf::{may_hold_rules, rule_patterns, source_of_triples},
 };
 
-/// What a file says, and the built-in ruleset that it asks for besides.
-type Parsed = (Program, Option<&'static str>);
+/// The built-in ruleset that applies together with a file: the one that its IndentiaDB level names.
+#[cfg_attr(not(feature = "languages"), expect(unused_variables))]
+pub fn level(source: &Source) -> Option<&'static str> {
+    #[cfg(feature = "languages")]
+    if source.text.contains("inference_level") && Language::detect(source) == Language::Indentia {
+        return indentia::parse(source, &Options::default(), &mut Vec::new()).1;
+    }
+    None
+}
 
 /// Runs a language's front end.
 #[cfg(feature = "languages")]
-pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnostic>) -> Parsed {
+pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnostic>) -> Program {
     if language == Language::Pie {
-        return (pie::parse(source, found), None);
+        return pie::parse(source, found);
     }
     let settings = options::Settings::read(&source.text, found);
-    let (mut program, base) = match language {
-        Language::Datalog => (datalog::parse(source, found), None),
-        Language::OwlFunctional => (owl::functional::parse(source, &settings.options, found), None),
-        Language::Indentia => indentia::parse(source, &settings.options, found),
-        _ => (rdf::parse(source, &settings, language == Language::Sparql, found), None),
+    let mut program = match language {
+        Language::Datalog => datalog::parse(source, found),
+        Language::OwlFunctional => owl::functional::parse(source, &settings.options, found),
+        Language::Indentia => indentia::parse(source, &settings.options, found).0,
+        _ => rdf::parse(source, &settings, language == Language::Sparql, found),
     };
     settings.apply(&mut program.defaults);
-    (program, base)
+    program
 }
 
 /// Runs the one front end that there is.
 #[cfg(not(feature = "languages"))]
-pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnostic>) -> Parsed {
+pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnostic>) -> Program {
     if language == Language::Pie {
-        return (pie::parse(source, found), None);
+        return pie::parse(source, found);
     }
     let error = Diagnostic::error("language", "this build reads only `.pie` files");
     found.push(error.help("turn on the Cargo feature `languages`"));
-    Parsed::default()
+    Program::default()
 }

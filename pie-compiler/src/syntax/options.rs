@@ -28,6 +28,7 @@ pub struct Options {
 
 /// The kinds of axioms that count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum OwlProfile {
     /// Subclasses, subproperties, domains and ranges, of named classes and properties.
     Rdfs,

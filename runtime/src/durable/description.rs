@@ -71,6 +71,7 @@ fn describe_options(options: &Options) -> Value {
         "on_demand": options.on_demand,
         "scope": describe_scope(&options.scope),
         "schemas": describe_schemas(&options.schemas),
+        "stored_rules": options.stored_rules.is_some(),
     })
 }
 
@@ -186,7 +187,12 @@ impl Description {
         };
         let active = Active::new(catalog.default_ruleset(), dictionary, settings)?;
         let same_rules = saved["fingerprint"] == fingerprint(catalog.default_ruleset());
-        let options = Options { threads, ..restore_options(&saved["options"]) };
+        let stored_rules = (saved["options"]["stored_rules"] == true).then(|| {
+            let message = "the store takes rules from its statements, which this build cannot read";
+            compiler.stored_rules().ok_or_else(|| Error::Rules(message.to_owned()))
+        });
+        let stored_rules = stored_rules.transpose()?;
+        let options = Options { threads, stored_rules, ..restore_options(&saved["options"]) };
         let mut state = State::bare(catalog, active, options);
         state.stale = saved["stale"] == true || !same_rules && !state.options.on_demand;
         state.paused = saved["paused"] == true;

@@ -58,6 +58,11 @@ pub trait Compiler: Send + Sync {
     ) -> Result<Ruleset, Box<dyn Error + Send + Sync>> {
         Err(format!("this build cannot read the axioms and rules of {name:?}").into())
     }
+
+    /// The means to read rules from a store's statements, if this build has them.
+    fn stored_rules(&self) -> Option<crate::store::StoredRules> {
+        None
+    }
 }
 
 impl From<Part> for Ruleset {
@@ -133,6 +138,15 @@ impl Ruleset {
             extend_distinct(&mut self.disabled, [id]);
         }
         Ok(self)
+    }
+
+    /// The ruleset without the file of this name, which must have turned no option on.
+    #[must_use]
+    pub(crate) fn without_file(mut self, name: &str) -> Self {
+        self.parts.retain(|part| part.program().source.name != name);
+        self.origins
+            .retain(|origin| !matches!(origin, Origin::Text(source) if source.name == name));
+        self
     }
 
     /// The same rules without their code.

@@ -96,6 +96,7 @@ impl Catalog {
 /// Whether the two come from the same texts, wherever their files lay.
 pub(super) fn are_alike(left: &Ruleset, right: &Ruleset) -> bool {
     use crate::ruleset::Origin::{Builtin, Text};
+    let [left, right] = [left, right].map(super::stored_rules::chosen);
     let (ours, theirs) = (left.origins(), right.origins());
     let alike = |pair: (&_, &_)| match pair {
         (Builtin(left), Builtin(right)) => left == right,

@@ -19,6 +19,7 @@ mod scope;
 mod snapshot;
 mod state;
 mod statistics;
+mod stored_rules;
 mod transaction;
 mod turn;
 mod version;
@@ -38,6 +39,7 @@ pub use scope::Scope;
 pub use snapshot::Snapshot;
 pub(crate) use state::State;
 pub use statistics::{Activity, RulesetSummary, Statistics};
+pub use stored_rules::{RuleReader, StoredRules};
 pub use transaction::Transaction;
 pub use view::{Graph, Origin, Quads, Triples, View};
 

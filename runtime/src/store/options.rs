@@ -26,6 +26,8 @@ pub struct Options {
     pub scope: Scope,
     /// What a query can reason with in place of the ruleset.
     pub schemas: Schemas,
+    /// Whether rules that are inserted as statements take effect.
+    pub stored_rules: Option<super::StoredRules>,
 }
 
 impl Options {

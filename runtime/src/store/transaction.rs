@@ -4,7 +4,7 @@ use super::dataset::Change;
 use super::operation::Operation;
 use super::turn::Turn;
 use super::work::Work;
-use super::{Catalog, Commit, Error, Options, Snapshot, State, Store, lock};
+use super::{Catalog, Commit, Error, Options, Snapshot, State, Store, lock, stored_rules};
 use crate::batch::Batch;
 use crate::engine::{Control, Profile};
 use crate::ruleset::Ruleset;
@@ -239,6 +239,7 @@ impl Transaction {
 
     /// What a commit would leave, inferences included. No check is made.
     pub fn snapshot(&mut self) -> Result<Snapshot, Error> {
+        self.follow_stored_rules()?;
         let large = self.work.is_large();
         self.store.install_if(large, || self.work.settle(&self.control)).map(Snapshot)
     }
@@ -262,6 +263,7 @@ impl Transaction {
             self.check |= current.options.check && !self.work.origin.options.check;
             self.replay(Arc::clone(current), self.work.schema)?;
         }
+        self.follow_stored_rules()?;
         let large = self.work.is_large();
         self.store.install_if(large, || {
             self.work.settle(&self.control)?;
@@ -270,6 +272,18 @@ impl Transaction {
             }
             Ok(self.work.state.clone())
         })
+    }
+
+    /// It is no operation, because a replay must read the rules of the state that it meets.
+    fn follow_stored_rules(&mut self) -> Result<(), Error> {
+        if let Some(part) = stored_rules::renewed(&self.work.state, &self.work.origin)? {
+            let mut work = self.work.clone();
+            work.add_axioms(&part)?;
+            let ruleset = stored_rules::chosen(work.state.catalog.default_ruleset()).union(part);
+            self.store.install(|| work.amend(ruleset, &self.control))?;
+            self.work = work;
+        }
+        Ok(())
     }
 
     fn refused(&self, error: &Error) {

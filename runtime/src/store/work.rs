@@ -202,7 +202,7 @@ impl Work {
         self.add_axioms(ruleset)
     }
 
-    fn add_axioms(&mut self, ruleset: &Ruleset) -> Result<(), Error> {
+    pub(super) fn add_axioms(&mut self, ruleset: &Ruleset) -> Result<(), Error> {
         if self.state.add_axioms(ruleset)? {
             self.state.schema = Arc::default();
             self.changed(0);
@@ -245,7 +245,7 @@ impl Work {
     }
 
     /// Replaces the default ruleset by one that shares most of its rules.
-    fn amend(&mut self, ruleset: Ruleset, control: &Control) -> Result<(), Error> {
+    pub(super) fn amend(&mut self, ruleset: Ruleset, control: &Control) -> Result<(), Error> {
         let name = self.state.catalog.default_name().to_owned();
         self.catalog().put(&name, ruleset.clone())?;
         if self.state.stale || self.state.paused || self.borrowed.is_some() {

@@ -1,5 +1,6 @@
 //! `pie rules`: the named rulesets of a durable store.
 
+use crate::options::Ontologies;
 use crate::outcome::{Answer, Failure, Outcome, lines};
 use crate::output;
 use crate::rules::{self, Rules};
@@ -39,6 +40,8 @@ enum Action {
         /// Its name in the store [default: that of the files]
         #[arg(long)]
         name: Option<String>,
+        #[command(flatten)]
+        ontologies: Ontologies,
     },
     /// Give a ruleset another name
     Rename { old: String, new: String },
@@ -81,10 +84,10 @@ pub fn run(args: &Args) -> Outcome {
                 if found.rules.is_empty() { "consistent".into() } else { found.to_string() };
             output::answer(found.rules.is_empty().into(), &lines(&report))
         }
-        Action::Add { rules, name } => {
+        Action::Add { rules, name, ontologies } => {
             let mut ruleset = Ruleset::default();
             for path in rules {
-                ruleset = ruleset.union(Rules::find(path)?.load(catalog)?);
+                ruleset = ruleset.union(Rules::find(path)?.load(catalog, ontologies)?);
             }
             let name = name.clone().unwrap_or_else(|| name_of(&ruleset));
             write(&|transaction| transaction.add_ruleset(&name, ruleset.clone()))

@@ -2,9 +2,11 @@
 
 mod data;
 mod files;
+mod ontologies;
 mod reasoning;
 mod tables;
 
 pub use data::{Data, Reasoned};
 pub use files::Files;
+pub use ontologies::Ontologies;
 pub use reasoning::Reasoning;

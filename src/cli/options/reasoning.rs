@@ -1,9 +1,10 @@
 //! The options that say which rules run, and how.
 
+use super::Ontologies;
 use crate::outcome::Failure;
 use crate::rules::{self, Rules};
 use clap::builder::RangedU64ValueParser;
-use pie_reasoner::__private::Catalog;
+use pie_reasoner::__private::{Catalog, check_combination};
 use pie_runtime::ruleset::Ruleset;
 use pie_runtime::store::Options;
 use std::path::PathBuf;
@@ -51,6 +52,14 @@ pub struct Reasoning {
     /// Refuse data that violates a consistency check
     #[arg(long)]
     pub check: bool,
+
+    /// Let IndentiaDB's and Stardog's rules take effect when they are among the statements
+    #[cfg(feature = "languages")]
+    #[arg(long, value_name = "on|off", ignore_case = true, hide_possible_values = true)]
+    stored_rules: Option<Switch>,
+
+    #[command(flatten)]
+    pub ontologies: Ontologies,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -87,20 +96,28 @@ impl Reasoning {
     /// The rules of `--ruleset`, or else `stored`, less those of `--without`.
     #[cfg(feature = "storage")]
     pub fn ruleset_or(&self, stored: &Ruleset) -> Result<Ruleset, Failure> {
-        if self.rulesets.is_empty() { self.less(stored.clone()) } else { self.ruleset() }
+        // The store may have equality off, whatever the rules ask for.
+        let same_as = Some(self.same_as == Some(Switch::On));
+        if self.rulesets.is_empty() { self.less(stored.clone()) } else { self.combine(same_as) }
     }
 
     /// The chosen rules or the default ones, less those of `--without`.
     pub fn ruleset(&self) -> Result<Ruleset, Failure> {
+        self.combine(self.same_as.map(|switch| switch == Switch::On))
+    }
+
+    fn combine(&self, same_as: Option<bool>) -> Result<Ruleset, Failure> {
         let mut whole = Ruleset::default();
         if self.rulesets.is_empty() {
             whole = self.catalog().adapt(pie_reasoner::Ruleset::builtin(rules::DEFAULT)?);
         }
         let found: Result<Vec<_>, _> = self.rulesets.iter().map(|path| Rules::find(path)).collect();
         for rules in found? {
-            whole = whole.union(rules.load(self.catalog())?);
+            whole = whole.union(rules.load(self.catalog(), &self.ontologies)?);
         }
-        self.less(whole)
+        let ruleset = self.less(whole)?;
+        check_combination(&ruleset, same_as).map_err(|cycle| Failure::rules(&cycle))?;
+        Ok(ruleset)
     }
 
     /// `ruleset` less the rules of `--without`.
@@ -123,6 +140,11 @@ impl Reasoning {
             check: self.check || stored.check,
             max_inferred: self.max_inferred.or(stored.max_inferred),
             max_depth: self.max_depth.or(stored.max_depth),
+            #[cfg(feature = "languages")]
+            stored_rules: match self.stored_rules {
+                Some(switch) => self.compiler().stored_rules().filter(|_| is_on(switch)),
+                None => stored.stored_rules,
+            },
             ..stored
         }
     }

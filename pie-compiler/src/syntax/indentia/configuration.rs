@@ -11,13 +11,8 @@ use toml::de::{DeTable, DeValue};
 
 type Node<'a> = Spanned<DeValue<'a>>;
 
-/// Each level with the built-in ruleset that it names, and whether it has equality.
-const LEVELS: &[(&str, Option<&str>, bool)] = &[
-    ("rdfs", Some("rdfs"), false),
-    ("owl_rl", Some("rdfsplus"), true),
-    ("owl_rl_full", Some("owl2-rl"), true),
-    ("custom", None, false),
-];
+/// Each level but `custom` is the name of a built-in ruleset.
+const LEVELS: &[&str] = &["rdfs", "owl_rl", "owl_rl_full", "custom"];
 
 /// The program, and the built-in ruleset that the file's level names.
 pub(in crate::syntax) fn parse(
@@ -60,13 +55,11 @@ fn query(
     warn_of_settings(query, output);
     let Some(level) = level else { return Ok(None) };
     let name = text(level)?.to_ascii_lowercase();
-    let &(_, builtin, same_as) =
-        LEVELS.iter().find(|(known, ..)| *known == name).ok_or_else(|| {
-            mistake(level, format!("there is no level `{name}`"))
-                .help("use rdfs, owl_rl, owl_rl_full or custom")
-        })?;
-    output.program.defaults.same_as = same_as;
-    Ok(builtin)
+    let &known = LEVELS.iter().find(|known| **known == name).ok_or_else(|| {
+        mistake(level, format!("there is no level `{name}`"))
+            .help(format!("the levels are {}", LEVELS.join(", ")))
+    })?;
+    Ok((known != "custom").then_some(known))
 }
 
 /// The settings that would change the result, and that a rule file cannot make.

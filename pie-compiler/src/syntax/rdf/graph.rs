@@ -9,8 +9,8 @@ use pie_plan::Constant;
 use std::collections::{HashMap, HashSet};
 
 /// The namespaces of Stardog's and IndentiaDB's rules.
-const RULE_NAMESPACES: &[(&str, &str)] =
-    &[("stardog", "tag:stardog:api:rule:"), ("indentia", "http://indentia.ai/vocab/rule#")];
+pub(super) const RULE_NAMESPACES: [(&str, &str); 2] =
+    [("stardog", "tag:stardog:api:rule:"), ("indentia", "http://indentia.ai/vocab/rule#")];
 
 /// Descriptions may share their parts, so a few statements can describe a huge expression. This
 /// many nodes may be visited for each statement, beyond [`FREE_VISITS`].
@@ -34,7 +34,7 @@ pub(in crate::syntax) struct Graph<'a> {
 /// The IRI with its usual prefix, or nothing if it is in no namespace that rules are written in.
 pub(in crate::syntax) fn short(term: &Constant) -> String {
     let iri = term.as_iri().unwrap_or_default();
-    let mut namespaces = PREDECLARED.iter().chain(RULE_NAMESPACES);
+    let mut namespaces = PREDECLARED.iter().chain(&RULE_NAMESPACES);
     let found =
         namespaces.find_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace)?)));
     found.map_or(String::new(), |(prefix, local)| format!("{prefix}:{local}"))

@@ -11,7 +11,7 @@ use super::{Options, indentia, owl, sparql};
 use crate::Diagnostic;
 pub(super) use graph::{Graph, Statement, short};
 use pie_plan::{Atom, Constant, Context, Program, Source, Span, Term};
-pub use stored::{may_hold_rules, source_of_triples};
+pub use stored::{may_hold_rules, rule_patterns, source_of_triples};
 
 /// The annotations that need no declaration.
 const ANNOTATIONS: &[&str] = &["rdfs:label", "rdfs:comment", "rdfs:seeAlso", "rdfs:isDefinedBy"];

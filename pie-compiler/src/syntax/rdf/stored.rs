@@ -3,11 +3,11 @@
 //! The file is then compiled, kept and built like any other. Its text depends only on the
 //! statements that can be a part of an axiom or a rule, and not on their order.
 
-use super::short;
+use super::graph::{RULE_NAMESPACES, short};
 use crate::Diagnostics;
 use crate::syntax::Options;
 use crate::syntax::detect::STORED;
-use crate::syntax::vocabulary::is_rdfox;
+use crate::syntax::vocabulary::{RDF, iri, is_rdfox};
 use oxiri::Iri;
 use pie_plan::{Constant, Source};
 use std::fmt::Write;
@@ -25,6 +25,18 @@ pub fn may_hold_rules(predicate: &str, object: Option<&str>) -> bool {
         "" => is_rdfox(&predicate, "NamedGraph"),
         _ => true,
     }
+}
+
+/// The predicates that Stardog's and IndentiaDB's rules are written with, each with an object if
+/// only that one counts. Terms are in N-Triples.
+pub fn rule_patterns() -> Vec<(String, Option<String>)> {
+    let [(_, stardog), (_, indentia)] = RULE_NAMESPACES;
+    let parts = ["id", "filter", "antecedent", "consequent", "subject", "predicate", "object"];
+    let predicates =
+        parts.map(|part| iri(indentia, part)).into_iter().chain([iri(stardog, "content")]);
+    let classes = [iri(indentia, "InferenceRule"), iri(stardog, "SPARQLRule")];
+    let typed = classes.map(|class| (iri(RDF, "type").0, Some(class.0)));
+    predicates.map(|predicate| (predicate.0, None)).chain(typed).collect()
 }
 
 /// A rule file with the axioms and rules that these triples state, and none of their facts.

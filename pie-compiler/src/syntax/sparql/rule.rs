@@ -3,7 +3,7 @@
 use super::pattern::{Branch, Scope};
 use crate::Diagnostic;
 use crate::syntax::Options;
-use crate::syntax::lowering::{Lowered, Output, conclusion, fresh, spare_failed_bindings};
+use crate::syntax::lowering::{Lowered, Output, boolean, conclusion, fresh, spare_failed_bindings};
 use crate::syntax::text::number;
 use pie_plan::{
     Aggregate, Atom, Binding, Body, Constant, Context, Expression, Function, Rule, Span, Term,
@@ -95,7 +95,11 @@ impl Lowerer<'_, '_> {
             }
         }
         let conclusions = head.into_iter().map(conclusion).collect();
-        for rule in spare_failed_bindings(Rule { body, conclusions, ..self.rule.clone() }) {
+        for mut rule in spare_failed_bindings(Rule { body, conclusions, ..self.rule.clone() }) {
+            // With an empty body it would become axioms, which a store keeps when the rule goes.
+            if rule.body == Body::default() {
+                rule.body.filters.push(boolean(true));
+            }
             self.output.add(rule, self.span);
         }
     }
