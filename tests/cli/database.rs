@@ -37,7 +37,12 @@ fn deleting_an_inference_says_what_supports_it() {
     let folder = family();
     folder.turtle("gone.ttl", ":ada :ancestor :dora . :ada :parent :zoe .");
     let said = short(&folder.pie("delete --db db gone.ttl").stderr);
-    for part in ["still inferred\n  ada ancestor dora .", "that graph\n  ada parent zoe ."] {
+    for part in [
+        "still inferred\n  ada ancestor dora .",
+        "from ada parent cleo .",
+        "from cleo parent dora .",
+        "that graph\n  ada parent zoe .",
+    ] {
         assert!(said.contains(part), "{said}");
     }
     assert_eq!(stats(&folder)["total"], 5);

@@ -5,10 +5,10 @@
 
 use super::stream::{Input, Output};
 use crate::store::StorageError;
-use redb::{Builder, Database, ReadableDatabase, ReadableTable, TableDefinition};
+use redb::backends::InMemoryBackend;
+use redb::{Builder, Database, ReadableDatabase, ReadableTable, StorageBackend, TableDefinition};
 use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 /// The version of the format that this build writes, and the latest that it reads.
 pub const VERSION: u64 = 1;
@@ -16,8 +16,6 @@ pub const VERSION: u64 = 1;
 const HEAD: TableDefinition<&str, u64> = TableDefinition::new("pie");
 /// Each page is read or written once, so a cache would only take memory.
 const CACHE_BYTES: usize = 4 << 20;
-/// How long a reader waits for another that is recovering the file.
-const RECOVERY_WAIT: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy)]
 pub(super) enum Stream {
@@ -109,22 +107,14 @@ impl Writing {
         Ok(filled)
     }
 
-    /// Opens and verifies a file. One that is damaged or of a later version is not written to.
+    /// Opens a file that has been verified, and recovers it if its last writer was killed.
     pub(super) fn open(path: &Path) -> Result<Self, Fault> {
-        match builder(true).open_read_only(path) {
-            Ok(verified) => drop(Reading::of(&verified)?),
-            Err(redb::DatabaseError::RepairAborted) => return Ok(Self(builder(true).open(path)?)),
-            Err(error) => return Err(error.into()),
-        }
-        Self::open_trusted(path)
-    }
-
-    pub(super) fn open_trusted(path: &Path) -> Result<Self, Fault> {
         Ok(Self(builder(false).open(path)?))
     }
 
-    pub(super) fn read(&self) -> Result<Reading, Fault> {
-        Reading::of(&self.0)
+    /// The number of chunks in the log.
+    pub(super) fn log_length(&self) -> Result<u64, Fault> {
+        length(&self.0.begin_read()?.open_table(Stream::Log.table())?)
     }
 
     /// Makes all that `fill` appends last, or none of it.
@@ -151,7 +141,7 @@ impl Appender {
         fill: impl FnOnce(&mut Output<'_>) -> Result<(), Fault>,
     ) -> Result<u64, Fault> {
         let mut table = self.0.open_table(stream.table())?;
-        let mut next = table.last()?.map_or(0, |(number, _)| number.value() + 1);
+        let mut next = length(&table)?;
         let mut put = |chunk: &[u8]| {
             table.insert(next, chunk)?;
             next += 1;
@@ -179,8 +169,7 @@ impl Reading {
 
     pub(super) fn stream(&self, stream: Stream) -> Result<Input, Fault> {
         let table = self.0.open_table(stream.table())?;
-        let mut numbers =
-            0..table.last()?.map_or(0, |(number, _)| number.value().saturating_add(1));
+        let mut numbers = 0..length(&table)?;
         Ok(Input::new(Box::new(move |buffer| {
             let Some(number) = numbers.next() else { return Ok(false) };
             let chunk = table.get(number)?.ok_or_else(|| Fault::damaged("a chunk is missing"))?;
@@ -190,25 +179,24 @@ impl Reading {
     }
 }
 
-/// Reads a file without writing to it, unless its last writer was killed and it needs recovery.
-pub(super) fn read_only<T>(
-    path: &Path,
-    read: fn(&Reading) -> Result<T, Fault>,
-) -> Result<T, Fault> {
-    let start = Instant::now();
-    loop {
-        let outcome = match builder(true).open_read_only(path) {
-            Ok(database) => read(&Reading::of(&database)?),
-            Err(redb::DatabaseError::RepairAborted) => {
-                Writing::open(path).and_then(|file| read(&file.read()?))
-            }
-            Err(error) => Err(error.into()),
-        };
-        match outcome {
-            Err(Fault::InUse) if start.elapsed() < RECOVERY_WAIT => {
-                std::thread::sleep(Duration::from_millis(20));
-            }
-            outcome => return outcome,
+fn length(table: &impl ReadableTable<u64, &'static [u8]>) -> Result<u64, Fault> {
+    Ok(table.last()?.map_or(0, |(number, _)| number.value().saturating_add(1)))
+}
+
+/// Verifies and reads a file. It is never written to, so this works on a full disk, and leaves a
+/// damaged or newer file as it is.
+pub(super) fn read<T>(path: &Path, read: fn(&Reading) -> Result<T, Fault>) -> Result<T, Fault> {
+    match builder(true).open_read_only(path) {
+        Ok(database) => read(&Reading::of(&database)?),
+        // Its last writer was killed, and recovery writes.
+        Err(redb::DatabaseError::RepairAborted) => {
+            let (bytes, copy) = (std::fs::read(path)?, InMemoryBackend::new());
+            let copied = copy.set_len(bytes.len() as u64).and_then(|()| copy.write(0, &bytes));
+            copied.map_err(redb::StorageError::from)?;
+            drop(bytes);
+            let database = builder(true).create_with_backend(copy)?;
+            read(&Reading::of(&database)?)
         }
+        Err(error) => Err(error.into()),
     }
 }

@@ -66,8 +66,8 @@ impl Store {
         threads: Option<usize>,
     ) -> Result<Self, Error> {
         let held = Folder::write(folder)?;
-        let opened = Writing::open(&held.file()).and_then(|file| Ok((read(&file.read()?)?, file)));
-        let (saved, file) = opened.map_err(|fault| fault.at(folder))?;
+        let saved = file::read(&held.file(), read).map_err(|fault| fault.at(folder))?;
+        let file = Writing::open(&held.file()).map_err(|fault| fault.at(folder))?;
         let activity = saved.description.activity.clone();
         let disk = Disk {
             file: Some(file),
@@ -90,7 +90,7 @@ impl Store {
         threads: Option<usize>,
     ) -> Result<Self, Error> {
         let held = Folder::read(folder)?;
-        let saved = file::read_only(&held.file(), read).map_err(|fault| fault.at(folder))?;
+        let saved = file::read(&held.file(), read).map_err(|fault| fault.at(folder))?;
         drop(held);
         let activity = saved.description.activity.clone();
         let state = saved.into_state(folder, compiler, threads)?;
@@ -180,9 +180,16 @@ impl Disk {
         self.file = None;
         self.folder.adopt_draft()?;
         // The commit has lasted. If the file cannot be opened, the next one writes an image again.
-        self.file = Writing::open_trusted(&self.folder.file()).ok();
+        self.file = Writing::open(&self.folder.file()).ok();
         (self.terms, self.sizes, self.activity) = (counts, Sizes { image, log: 0 }, total);
         Ok(())
+    }
+
+    /// After a failed write, goes on with the file if its log still has `length` chunks.
+    fn reopen(&mut self, length: u64) {
+        self.file = None;
+        let file = Writing::open(&self.folder.file()).ok();
+        self.file = file.filter(|file| file.log_length().ok() == Some(length));
     }
 
     fn write_commit(&mut self, old: &State, new: &State, activity: &Activity) -> Result<(), Fault> {
@@ -193,14 +200,17 @@ impl Disk {
             return self.write_image(new, activity);
         };
         let counts = Counts::of(&new.dictionary.read());
-        let bytes = file.transact(|appender| {
+        let length = file.log_length()?;
+        let appended = file.transact(|appender| {
             appender.append(Stream::Log, |out| {
                 terms::write(out, &new.dictionary, self.terms, counts)?;
                 sets::write(out, Some(old), new, counts)?;
                 description::write(out, Some(old), new, activity)
             })
-        })?;
-        (self.file, self.terms) = (Some(file), counts);
+        });
+        self.file = Some(file);
+        let bytes = appended.inspect_err(|_| self.reopen(length))?;
+        self.terms = counts;
         self.activity.add(activity);
         self.sizes.log += bytes + COMMIT_BYTES;
         if self.sizes.log > SHORT_LOG_BYTES.max(self.sizes.image / 4)

@@ -75,10 +75,13 @@ fn layers(facts: &Facts) -> Delta {
     relations.flat_map(|(key, runs)| runs.layers().iter().map(move |at| (key, at.live()))).collect()
 }
 
-/// The blocks so far with their numbers, by their length and their first and last rows.
+/// A block's length, and its first and last rows.
+type Outline = (usize, [Option<u64>; 2]);
+
+/// The blocks so far, with their numbers.
 #[derive(Default)]
 struct Written {
-    blocks: HashMap<(usize, [Option<u64>; 2]), (Arc<Block>, u64)>,
+    blocks: HashMap<Outline, (Arc<Block>, u64)>,
     count: u64,
 }
 

@@ -5,7 +5,8 @@
 
 use super::active::Active;
 use super::dataset::{pack_quad, unpack_quad};
-use super::{Error, State, Store};
+use super::turn::Turn;
+use super::{Activity, Error, State, Store};
 use crate::storage::{Block, Facts, Key, PARALLEL_ROWS, Runs};
 use crate::terms::{Dictionary, Id, Kind, Renumbering, Terms, index};
 use hashbrown::HashMap;
@@ -43,7 +44,7 @@ impl Census {
         halved || doubled && after <= 2 * before + PARALLEL_ROWS
     }
 
-    fn count(&mut self, terms: &Terms) {
+    pub(super) fn count(&mut self, terms: &Terms) {
         for (kind, counted) in Kind::ALL.into_iter().zip(&mut self.counted) {
             let new = std::mem::replace(counted, terms.count(kind))..*counted;
             self.bytes += new.map(|index| weight(terms, kind.id(index))).sum::<u64>();
@@ -56,6 +57,24 @@ fn weight(terms: &Terms, id: Id) -> u64 {
 }
 
 impl Store {
+    /// Sweeps if transactions that were never committed have doubled the number of terms.
+    pub(super) fn tidy(&self, _: &Turn) {
+        let old = self.current();
+        let counted: usize = old.census.counted.iter().map(|&count| count as usize).sum();
+        let slack = (SLACK_BYTES / TERM_BYTES) as usize + old.closure.facts.len() / 16;
+        if old.dictionary.read().len() <= 2 * counted + slack {
+            return;
+        }
+        let mut state = State::clone(&old);
+        state.census.count(&state.dictionary.read());
+        let tidied = self.swept(&state).and_then(|swept| {
+            self.publish(&old, &swept.unwrap_or_else(|| Arc::new(state)), &Activity::default())
+        });
+        if let Err(error) = tidied {
+            tracing::debug!("unused terms are kept for now: {error}");
+        }
+    }
+
     /// `state` with a new dictionary, if much of its own is garbage.
     pub(super) fn swept(&self, state: &State) -> Result<Option<Arc<State>>, Error> {
         let Some(compacted) = compacted(state)? else { return Ok(None) };

@@ -80,10 +80,11 @@ impl Store {
     }
 
     pub(crate) fn from_parts(
-        state: State,
+        mut state: State,
         activity: Activity,
         journal: Option<Box<dyn Journal>>,
     ) -> Result<Self, Error> {
+        state.census.count(&state.dictionary.read());
         let builder = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = state.options.threads.map(builder).transpose();
         Ok(Self(Arc::new(Shared {
@@ -114,6 +115,9 @@ impl Store {
     /// Starts a transaction that keeps no writer waiting. It reads the state of this moment with
     /// its own changes, and its commit makes those changes to the state of that moment.
     pub fn draft(&self) -> Transaction {
+        if let Some(turn) = self.0.turns.take_within(Duration::ZERO) {
+            self.tidy(&turn);
+        }
         Transaction::new(self, None)
     }
 

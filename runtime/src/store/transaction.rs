@@ -29,6 +29,7 @@ pub struct Transaction {
 
 impl Transaction {
     pub(super) fn new(store: &Store, turn: Option<Turn>) -> Self {
+        turn.iter().for_each(|turn| store.tidy(turn));
         let draft = turn.is_none().then(|| Arc::clone(&store.0.drafts));
         let origin = store.current();
         Self {

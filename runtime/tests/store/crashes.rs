@@ -1,4 +1,4 @@
-//! Each test here runs itself again as a writer, in a process that is killed or runs out of room.
+//! Each test here runs itself again as a writer, in a process that is killed, limited or measured.
 
 use crate::files::{create, open};
 use crate::kit::*;
@@ -16,7 +16,10 @@ fn writer_folder() -> Option<PathBuf> {
 }
 
 fn as_writer<'c>(command: &'c mut Command, test: &str, folder: &Path) -> &'c mut Command {
-    command.args(["--exact", test, "--nocapture"]).env(FOLDER, folder).stdout(Stdio::piped())
+    command
+        .args(["--exact", test, "--nocapture", "--include-ignored"])
+        .env(FOLDER, folder)
+        .stdout(Stdio::piped())
 }
 
 /// What the commit of this number deletes and inserts. Long terms bring on checkpoints and sweeps.
@@ -84,13 +87,14 @@ fn a_killed_writer_loses_no_acknowledged_commit() {
 #[cfg(unix)]
 #[test]
 fn a_full_disk_refuses_the_commit_and_loses_nothing() {
-    let large = |at: usize| format!("{} a oak", at.to_string().repeat(4_000_000));
+    let large = format!("{} a oak", "x".repeat(4_000_000));
     if let Some(folder) = writer_folder() {
         let store = open(&folder);
         add(&store, "t a oak");
-        // The first goes to the log, and the second to a new image.
-        for at in 0..2 {
-            let refused = change(&store, "t a oak", &large(at)).unwrap_err();
+        // The first goes to the log, and the second is large enough for a new image.
+        let many = Vec::from_iter((0..2_000).map(|at| format!("t{at} a oak"))).join(", ");
+        for inserted in [large.clone(), format!("{large}, {many}")] {
+            let refused = change(&store, "t a oak", &inserted).unwrap_err();
             assert!(matches!(refused, Error::Storage(StorageError::Full { .. })), "{refused}");
             assert_eq!(all(&store), "oak in tree, t a oak, t a tree");
         }
@@ -106,4 +110,38 @@ fn a_full_disk_refuses_the_commit_and_loses_nothing() {
     let writer = as_writer(&mut command, test, folder.path()).output().unwrap();
     assert!(writer.status.success(), "{}", String::from_utf8_lossy(&writer.stderr));
     assert_eq!(all(&open(folder.path())), "oak in tree, t a oak, t a tree, u a tree");
+}
+
+/// `PIE_TEST_CYCLES` sets their number.
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "waits for the disk thousands of times"]
+fn cycles_leave_memory_and_disk_bounded() {
+    let Some(folder) = writer_folder() else {
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        let test = "crashes::cycles_leave_memory_and_disk_bounded";
+        let writer = as_writer(&mut command, test, folder.path()).output().unwrap();
+        println!("{}", String::from_utf8_lossy(&writer.stdout));
+        assert!(writer.status.success(), "{}", String::from_utf8_lossy(&writer.stderr));
+        return assert_eq!(all(&open(folder.path())), "oak in tree");
+    };
+    let store = create(&folder);
+    add(&store, "oak in tree");
+    let mut disk = 0;
+    let count = std::env::var("PIE_TEST_CYCLES").map_or(1_000, |count| count.parse().unwrap());
+    let peaks = [0..count / 5, count / 5..count].map(|cycles| {
+        for cycle in cycles {
+            // Kept, these terms would come to 20 MB.
+            let statement = format!("{cycle}{} a oak", "x".repeat(20_000_000 / count));
+            add(&store, &statement);
+            remove(&store, &statement);
+            disk = disk.max(std::fs::metadata(folder.join("store.redb")).unwrap().len());
+        }
+        let status = std::fs::read_to_string("/proc/self/status").unwrap();
+        let peak = status.split_whitespace().skip_while(|word| *word != "VmHWM:").nth(1);
+        peak.unwrap().parse::<u64>().unwrap() << 10
+    });
+    println!("peak memory {peaks:?}, largest file {disk}");
+    assert!(peaks[1] < peaks[0] + (6 << 20) && disk < 4 << 20);
 }

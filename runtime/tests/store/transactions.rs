@@ -162,6 +162,22 @@ fn unused_terms_go_while_drafts_and_snapshots_stay_valid() {
 }
 
 #[test]
+fn the_terms_of_rolled_back_transactions_go() {
+    let store = nesting();
+    add(&store, "oak in tree");
+    for cycle in 0..300 {
+        let mut transaction = if cycle < 150 { store.begin() } else { store.draft() };
+        insert(
+            &mut transaction,
+            &Vec::from_iter((0..100).map(|at| format!("t{cycle}-{at} a oak"))).join(", "),
+        );
+        assert!(transaction.dictionary().read().len() < 10_000);
+    }
+    add(&store, "t a oak");
+    assert_eq!(all(&store), "oak in tree, t a oak, t a tree");
+}
+
+#[test]
 fn readers_go_on_during_reinference() {
     let store = nesting();
     add(&store, "a in b, b in c, c in d");

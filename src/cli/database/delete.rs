@@ -4,6 +4,7 @@ use super::Writer;
 use crate::options::Files;
 use crate::outcome::{Answer, Failure, Outcome, tell};
 use pie_runtime::io::Loader;
+use pie_runtime::proof;
 use pie_runtime::store::Commit;
 use pie_runtime::terms::{DEFAULT_GRAPH, Id};
 
@@ -39,7 +40,16 @@ pub fn run(args: &Args) -> Outcome {
 pub fn explain_survivors(commit: &Commit) {
     let what = "read-only; only a schema transaction can delete them";
     note(commit, what, &commit.kept_read_only(), |_| String::new());
-    note(commit, "still inferred", &commit.still_inferred(), |_| String::new());
+    note(commit, "still inferred", &commit.still_inferred(), |&triple| {
+        match proof::support(commit.snapshot(), triple) {
+            Ok(support) if support.is_empty() => "    follows from axioms alone\n".to_owned(),
+            Ok(support) => support
+                .iter()
+                .map(|given| format!("    follows from {}", line(commit, given)))
+                .collect(),
+            Err(error) => format!("    its support was not found: {error}\n"),
+        }
+    });
 }
 
 fn note<const N: usize>(

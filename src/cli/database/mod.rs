@@ -10,7 +10,7 @@ use crate::options::Reasoning;
 use crate::outcome::{Failure, tell};
 use crate::progress::Progress;
 use pie_reasoner::__private::name_of;
-use pie_runtime::store::{Commit, Origin, Snapshot, Store, Transaction, View};
+use pie_runtime::store::{Commit, Error, Origin, Snapshot, StorageError, Store, Transaction, View};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -56,9 +56,11 @@ impl Writer {
             return Err(Failure::usage(format!("--db: {} is not a folder", self.db.display())));
         }
         let (ruleset, options) = (self.reasoning.ruleset()?, self.reasoning.options());
-        self.prepare(
-            Store::create_on_commit(&self.db, &name_of(&ruleset), ruleset, options)?.begin(),
-        )
+        match Store::create_on_commit(&self.db, &name_of(&ruleset), ruleset, options) {
+            // Another command has just made it.
+            Err(Error::Storage(StorageError::Exists(_))) => self.begin(),
+            store => self.prepare(store?.begin()),
+        }
     }
 
     fn prepare(&self, mut transaction: Transaction) -> Result<Transaction, Failure> {
