@@ -2,10 +2,11 @@
 //!
 //! The default graph is a set. However many views make it up, each triple comes once.
 
+use crate::demand::explicit_graph;
 use crate::vocabulary::{NIL, ONTO};
 use crate::{QueryOptions, Reasoning};
 use hashbrown::HashSet;
-use oxrdf::{NamedNode, Term, TermRef};
+use oxrdf::{NamedNode, NamedNodeRef, Term, TermRef};
 use pie_plan::kernel::NONE;
 use pie_runtime::store::{Graph, Origin, Snapshot, View};
 use pie_runtime::terms::{Id, Kind, index};
@@ -51,7 +52,7 @@ impl Graphs {
     pub fn new(snapshot: &Snapshot, own: Option<&QueryDataset>, options: &QueryOptions) -> Self {
         let origin = match options.reasoning {
             Reasoning::Off => Origin::Explicit,
-            Reasoning::Stored => Origin::All,
+            Reasoning::Stored | Reasoning::OnDemand => Origin::All,
         };
         let plain = View { graph: Graph::Union, origin, expand: !options.disable_same_as };
         let known = {
@@ -137,6 +138,17 @@ impl Graphs {
             Clause::Unnamed => View { graph: Graph::Default, ..self.plain },
             Clause::Graph => View { graph: Graph::Named(self.id(name)?), ..self.plain },
         })
+    }
+
+    /// [`Self::named_view`], or the explicit part of a graph if the name stands for that.
+    pub fn views(&self, name: TermRef<'_>) -> Vec<View> {
+        let mut views = match explicit_graph(name) {
+            None => return Vec::from_iter(self.named_view(name)),
+            Some("") => self.default.clone(),
+            Some(iri) => Vec::from_iter(self.named_view(NamedNodeRef::new_unchecked(iri).into())),
+        };
+        views.retain(|view| view.origin != Origin::Inferred);
+        views.into_iter().map(|view| View { origin: Origin::Explicit, ..view }).collect()
     }
 
     /// The graphs that `FROM NAMED` lists, or `None` if it is every named graph of the store.

@@ -8,6 +8,7 @@
 
 mod answers;
 mod budget;
+mod demand;
 mod error;
 mod evaluate;
 mod files;
@@ -21,13 +22,14 @@ mod vocabulary;
 mod write;
 
 pub use answers::{Answers, Row, Solutions, Triples};
+pub use demand::{DemandOptions, Tables};
 pub use error::Error;
 pub use files::{LocalFiles, file_path};
 pub use options::{
     Cancel, Dataset, Fetch, FetchError, Fetched, Limits, QueryOptions, Reasoning, UpdateOptions,
 };
 pub use plan::MAX_PATTERNS;
-pub use query::query;
+pub use query::{query, query_plan};
 pub use sparesults::QueryResultsFormat as ResultsFormat;
 pub use text::{MAX_NESTING, MAX_OPERATORS};
 pub use update::update;

@@ -25,9 +25,11 @@ pub struct Limits {
 /// Which statements patterns match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Reasoning {
-    /// The explicit statements and the stored inferences.
+    /// The explicit statements and the stored inferences. A store that keeps none derives them.
     #[default]
     Stored,
+    /// The explicit statements, and the inferences that the request needs, derived for it.
+    OnDemand,
     /// The explicit statements alone.
     Off,
 }
@@ -46,6 +48,8 @@ pub struct Dataset {
 pub struct QueryOptions {
     /// Whether inferences count.
     pub reasoning: Reasoning,
+    /// The schema and the graphs to reason with on demand.
+    pub demand: crate::DemandOptions,
     /// Gives one representative for each `owl:sameAs` class.
     pub disable_same_as: bool,
     /// Overrides the request's own dataset.

@@ -3,7 +3,7 @@
 use crate::budget::Budget;
 use crate::graphs::Graphs;
 use crate::text::{Text, parser};
-use crate::{Answers, Error, QueryOptions, Solutions, Triples, evaluate, plan};
+use crate::{Answers, Error, QueryOptions, Solutions, Triples, demand, evaluate, plan};
 use pie_runtime::store::Snapshot;
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
@@ -29,6 +29,19 @@ pub fn query(snapshot: &Snapshot, text: &str, options: &QueryOptions) -> Result<
     })
 }
 
+/// The rules that would run if the query reasoned on demand, for people to read.
+pub fn query_plan(
+    snapshot: &Snapshot,
+    text: &str,
+    options: &QueryOptions,
+) -> Result<String, Error> {
+    let (budget, text) = (Budget::start(&options.limits), Text::new(text, false)?);
+    text.on_deep_stack(|| {
+        let mut query = text.query(parser(snapshot.namespaces(), options.base.as_deref())?)?;
+        demand::describe(snapshot, &mut query, options, &budget)
+    })
+}
+
 /// Evaluates a parsed query, whose syntax tree is at most `depth` deep.
 pub(crate) fn answer(
     snapshot: &Snapshot,
@@ -38,6 +51,7 @@ pub(crate) fn answer(
     budget: Budget,
 ) -> Result<Answers, Error> {
     budget.check()?;
+    let snapshot = &demand::prepare(snapshot, &mut query, options, &budget)?;
     let graphs = Graphs::new(snapshot, query.dataset(), options);
     if let Query::Select { pattern, .. } = &query
         && options.bindings.is_empty()

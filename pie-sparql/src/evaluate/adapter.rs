@@ -3,6 +3,7 @@
 use super::meter;
 use super::value::Value;
 use crate::budget::Budget;
+use crate::demand::explicit_graph;
 use crate::graphs::Graphs;
 use hashbrown::HashMap;
 use oxrdf::{BlankNode, Term};
@@ -20,7 +21,7 @@ pub(super) struct Adapter {
     pub graphs: Graphs,
     pub budget: Budget,
     /// What each graph's name turned out to mean.
-    views: RefCell<HashMap<Value, Option<View>>>,
+    views: RefCell<HashMap<Value, Vec<View>>>,
 }
 
 impl Adapter {
@@ -42,11 +43,12 @@ impl Adapter {
         }
     }
 
-    fn view(&self, name: &Value) -> Option<View> {
+    fn views(&self, name: &Value) -> Vec<View> {
         let mut views = self.views.borrow_mut();
-        *views
+        views
             .entry(name.clone())
-            .or_insert_with(|| self.graphs.named_view(self.term(name).as_ref()))
+            .or_insert_with(|| self.graphs.views(self.term(name).as_ref()))
+            .clone()
     }
 
     fn names(&self) -> Vec<Value> {
@@ -57,7 +59,7 @@ impl Adapter {
     }
 
     fn named_graph(&self, name: Value, pattern: [Id; 3]) -> Quads {
-        let triples = self.graphs.triples(self.view(&name).as_slice(), pattern);
+        let triples = self.graphs.triples(&self.views(&name), pattern);
         Box::new(triples.map(move |triple| quad(triple, Some(name.clone()))))
     }
 
@@ -112,6 +114,7 @@ impl QueryableDataset<'static> for Adapter {
 
     fn contains_internal_graph_name(&self, name: &Value) -> Result<bool, Infallible> {
         Ok(match self.graphs.listed() {
+            _ if explicit_graph(self.term(name).as_ref()).is_some() => !self.views(name).is_empty(),
             Some(_) => self.names().contains(name),
             None => self.named_graph(name.clone(), [NONE; 3]).next().is_some(),
         })

@@ -157,9 +157,7 @@ impl<'a> Planner<'a> {
         let views = match graph {
             None => self.graphs.default_graph().to_vec(),
             Some(NamedNodePattern::Variable(_)) => vec![self.graphs.everything()],
-            Some(NamedNodePattern::NamedNode(name)) => {
-                self.graphs.named_view(name.into()).into_iter().collect()
-            }
+            Some(NamedNodePattern::NamedNode(name)) => self.graphs.views(name.into()),
         };
         Statistics::new(self.graphs, views)
     }

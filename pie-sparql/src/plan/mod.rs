@@ -10,6 +10,7 @@ pub(crate) mod statistics;
 mod variables;
 
 pub(crate) use magic::is_magic;
+pub(crate) use variables::{children, operands};
 
 use crate::Error;
 use crate::budget::Budget;
@@ -22,7 +23,7 @@ use spargebra::algebra::{
 };
 use spargebra::term::NamedNodePattern;
 use std::mem::take;
-use variables::{Variables, accepts, certain, children, is_anchored, operands, possible};
+use variables::{Variables, accepts, certain, is_anchored, possible};
 
 /// The most triple patterns, paths, groups, filters and other parts of a graph pattern.
 pub const MAX_PATTERNS: usize = 2_000;

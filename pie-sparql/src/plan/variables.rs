@@ -121,7 +121,7 @@ fn mentioned(expression: &Expression) -> Option<Variables> {
     Some(found)
 }
 
-pub(super) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
+pub(crate) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
     use Expression::*;
     match expression {
         NamedNode(_) | Literal(_) | Variable(_) | Bound(_) | Exists(_) => Vec::new(),
@@ -145,7 +145,7 @@ pub(super) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
 }
 
 /// The patterns and the expressions directly inside a pattern.
-pub(super) fn children(
+pub(crate) fn children(
     pattern: &mut GraphPattern,
 ) -> (Vec<&mut GraphPattern>, Vec<&mut Expression>) {
     use GraphPattern::*;

@@ -1,5 +1,6 @@
 //! From a request's text to its algebra, on a stack that is deep enough for it.
 
+mod pragma;
 mod scan;
 mod tokens;
 

@@ -76,7 +76,12 @@ pub(super) fn scan(text: &str, is_update: bool) -> Result<Scan, Error> {
         scanner.before.swap(0, 1);
         scanner.before[0] = (token, range);
     }
-    Ok(scanner.scan)
+    let Scan { mut edits, depth } = scanner.scan;
+    let pragmas = super::pragma::edits(text)?;
+    let depth = depth + pragmas.len().min(MAX_NESTING);
+    edits.extend(pragmas);
+    edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+    Ok(Scan { edits, depth })
 }
 
 impl<'a> Scanner<'a> {

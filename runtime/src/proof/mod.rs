@@ -47,6 +47,7 @@ pub fn explain(
     triple: [Id; 3],
     options: &Options,
 ) -> Result<Explanation, Error> {
+    let snapshot = &reasoned(snapshot, triple, options)?;
     with_rules(snapshot, options, |rules| {
         let goal = Fact { context: UNION, triple };
         let describer = describe::Describer::new(snapshot, rules);
@@ -62,6 +63,7 @@ pub fn explain(
 /// The explicit statements, with their graphs, on which one proof of a triple rests. There are
 /// none if it does not hold, or follows from axioms alone.
 pub fn support(snapshot: &Snapshot, triple: [Id; 3]) -> Result<Vec<[Id; 4]>, Error> {
+    let snapshot = &reasoned(snapshot, triple, &Options::default())?;
     with_rules(snapshot, &Options::default(), |rules| {
         let goal = Fact { context: UNION, triple };
         if !rules.holds(goal) {
@@ -75,6 +77,12 @@ pub fn support(snapshot: &Snapshot, triple: [Id; 3]) -> Result<Vec<[Id; 4]>, Err
         quads.dedup();
         Ok(quads)
     })
+}
+
+/// A store that reasons on demand or within a scope does not keep the closure that proofs are in.
+fn reasoned(snapshot: &Snapshot, triple: [Id; 3], options: &Options) -> Result<Snapshot, Error> {
+    let control = Control { cancel: options.cancel.clone(), ..snapshot.options().control() };
+    snapshot.for_proof(triple, &control)
 }
 
 /// One premise of a one-step derivation.
@@ -105,6 +113,7 @@ pub fn premises(
     options: &Options,
     each: &mut dyn FnMut(Premise<'_>),
 ) -> Result<(), Error> {
+    let snapshot = &reasoned(snapshot, triple, options)?;
     with_rules(snapshot, options, |rules| {
         let goal = Fact { context: UNION, triple };
         let homes = |fact: Fact| {

@@ -3,12 +3,13 @@
 use super::active::{Active, settings_for};
 use super::merge::{Merge, graph_ids};
 use super::version::version;
-use super::{Error, MAX_NAME_BYTES, Snapshot, lock};
+use super::{Error, Graph, MAX_NAME_BYTES, Origin, Snapshot, Transaction, View, lock};
 use crate::demand::are_equal;
 use crate::ruleset::Compiler;
-use crate::terms::UNION;
+use crate::terms::{DEFAULT_GRAPH, UNION};
 use hashbrown::HashMap;
 use pie_plan::kernel::NONE;
+use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
@@ -121,7 +122,48 @@ struct Translation {
     rules: Arc<Active>,
 }
 
+impl Transaction {
+    /// Adds, removes or redefines schemas. If `edit` fails, nothing changes.
+    pub fn edit_schemas(
+        &mut self,
+        edit: impl FnOnce(&mut Schemas) -> Result<(), SchemaError>,
+    ) -> Result<(), Error> {
+        let mut options = self.options().clone();
+        edit(&mut options.schemas)?;
+        self.set_options(options)
+    }
+}
+
 impl Snapshot {
+    /// An object for each schema: its name, version, profile and graphs, and whether it is the default.
+    pub fn describe_schemas(&self) -> Result<Vec<Value>, Error> {
+        let schemas = &self.options().schemas;
+        let describe = |(name, schema): (&str, &Schema)| {
+            Ok(json!({
+                "name": name,
+                "version": format!("{:016x}", self.schema_version(name)?),
+                "profile": schema.profile.as_deref().unwrap_or("sl"),
+                "graphs": schema.graphs,
+                "default": schemas.default_name() == Some(name),
+            }))
+        };
+        schemas.iter().map(describe).collect()
+    }
+
+    /// Whether the graph with this IRI, or the default graph, has an explicit statement.
+    pub fn has_graph(&self, name: &String) -> bool {
+        let view = |graph| {
+            View::of(Origin::Explicit).in_graph(if graph == DEFAULT_GRAPH {
+                Graph::Default
+            } else {
+                Graph::Named(graph)
+            })
+        };
+        graph_ids(self.dictionary(), [name])
+            .into_iter()
+            .any(|graph| self.estimate(view(graph), [NONE; 3]) > 0)
+    }
+
     /// A hash of the statements in a schema's graphs, whatever their order and their blank nodes' labels.
     pub fn schema_version(&self, name: &str) -> Result<u64, Error> {
         let content = self.schema_content(name, &Merge::default())?;
