@@ -57,12 +57,30 @@ fn endless_values_meet_the_limit() {
 }
 
 #[test]
+fn a_table_without_a_file_gets_a_warning() {
+    let run = folder(":Part[?id] :- :parts(?id, ?name) .")
+        .pie(&format!("{INFER} -r rules.dlog data.ttl"));
+    assert!(run.stderr.contains("<http://example.org/parts> as a table of 2 columns"), "{run:?}");
+    assert_eq!(run.ok(), "");
+}
+
+#[test]
 fn what_an_ontology_forbids_is_a_violation() {
     let folder = folder("");
     for (axiom, allowed, forbidden) in [
         (":A owl:disjointWith :B .", ":x a :A . :y a :B .", ":x a :A, :B ."),
         (":p rdfs:range xsd:positiveInteger .", ":x :p 1, 2.0 .", ":x :p 0 ."),
         (":p a owl:FunctionalProperty, owl:DatatypeProperty .", ":x :p 1, 1.0 .", ":x :p 1, 2 ."),
+        (
+            "[] owl:sourceIndividual :x ; owl:assertionProperty :p ; owl:targetValue 1 .",
+            ":x :p 2 .",
+            ":x :p 1 .",
+        ),
+        (
+            "# pie: same-as=on\n:x owl:differentFrom :y .",
+            ":x owl:sameAs :z .",
+            ":x owl:sameAs :y .",
+        ),
         (":p a owl:AsymmetricProperty .", ":x :p :y .", ":x :p :y . :y :p :x ."),
         (
             ":A owl:hasKey (:p) . :x owl:differentFrom :y .",

@@ -55,6 +55,13 @@ pub(crate) fn parse(source: &Source, language: Language, found: &mut Vec<Diagnos
     if language == Language::Pie {
         return pie::parse(source, found);
     }
+    if source.text.trim().is_empty() {
+        found.push(
+            Diagnostic::error("empty", "the file is empty")
+                .help("for no rules, use the ruleset `empty`"),
+        );
+        return Program::default();
+    }
     let settings = options::Settings::read(&source.text, found);
     let mut program = match language {
         Language::Datalog => datalog::parse(source, found),

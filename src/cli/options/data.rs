@@ -56,6 +56,7 @@ impl Data {
         let progress = Progress::new("reasoning");
         transaction.set_progress(Arc::new(progress.rounds()));
         let snapshot = transaction.snapshot()?;
+        super::tables::warn_of_empty(&snapshot);
         if self.reasoning.check && snapshot.options().check {
             let found = snapshot.violations(SHOWN)?;
             if !found.rules.is_empty() {

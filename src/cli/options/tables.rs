@@ -2,10 +2,11 @@
 
 use crate::outcome::{Failure, tell};
 use oxrdf::NamedNode;
+use pie_plan::Context;
 use pie_runtime::io::{Input, Table, TableOptions};
 use pie_runtime::ruleset::Ruleset;
-use pie_runtime::store::Transaction;
-use std::collections::BTreeMap;
+use pie_runtime::store::{Snapshot, Transaction};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -74,4 +75,22 @@ pub fn load(bindings: &[Binding], transaction: &mut Transaction) -> Result<(), F
         transaction.set_table(context, rows)?;
     }
     Ok(())
+}
+
+/// A forgotten `--table` would otherwise only show as missing conclusions.
+pub fn warn_of_empty(snapshot: &Snapshot) {
+    let (reasoner, given) = (snapshot.reasoner(), &snapshot.closure().base.given);
+    let bodies = reasoner.ruleset().rules().map(|rule| &rule.body);
+    let atoms = bodies.flat_map(|body| body.premises.iter().chain(body.nested_premises()));
+    for context in BTreeSet::from_iter(atoms.map(|atom| &atom.context)) {
+        if let Context::Table(name, columns) = context
+            && given.space(reasoner.context(context)).is_none()
+        {
+            tell(&format!(
+                "warning: the rules read {} as a table of {columns} columns, and it has no rows; \
+                 bind a file to it with --table\n",
+                name.0
+            ));
+        }
+    }
 }

@@ -86,7 +86,7 @@ fn rule(node: &Node<'_>) -> Lowered<Written> {
         rule.span.end = rule.span.end.max(place(value).end);
         match key.get_ref().as_ref() {
             "id" => rule.id = Some(text(value)?.to_owned()),
-            "priority" if !value.get_ref().is_integer() => {
+            "priority" if !is_whole(value.get_ref()) => {
                 return Err(mistake(value, "a priority is a whole number").into());
             }
             "filter" => {
@@ -106,6 +106,10 @@ fn rule(node: &Node<'_>) -> Lowered<Written> {
     let ends = rule.antecedents.iter().chain(&rule.consequents).map(|(_, span)| span.end);
     rule.span.end = ends.fold(rule.span.end, u32::max);
     Ok(rule)
+}
+
+fn is_whole(value: &DeValue<'_>) -> bool {
+    value.is_integer() || value.as_str().is_some_and(|text| text.trim().parse::<i64>().is_ok())
 }
 
 fn pattern(node: &Node<'_>) -> Lowered<([Value; 3], Span)> {

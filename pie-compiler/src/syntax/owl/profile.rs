@@ -8,6 +8,7 @@ pub(super) fn admits(profile: OwlProfile, axiom: &Axiom) -> bool {
     let forward = |property: &Property| !property.is_inverse;
     match (profile, axiom) {
         (Sl, _) | (_, Axiom::Class(_) | Axiom::Property(_) | Axiom::Datatype(..)) => true,
+        (_, Axiom::Different(pair)) if pair.len() == 2 => true,
         (_, Axiom::Rule(..)) => false,
         (_, Axiom::SubClass(sub, sup)) => inclusion(profile, sub, sup),
         (Rdfs, Axiom::SubProperty(chain, sup)) => {

@@ -48,6 +48,8 @@ pub(super) struct Translator<'a, 'b> {
     pub gaps: Vec<Gap>,
     /// Whether a SWRL rule reads `owl:differentFrom`, which is otherwise not worth deriving.
     reads_difference: bool,
+    /// Whether an axiom states `owl:differentFrom`, which equality can then contradict.
+    states_difference: bool,
     /// The class of all individuals, once a rule needs it.
     everything: Option<Helper>,
 }
@@ -79,6 +81,7 @@ pub(in crate::syntax) fn translate(
         span: Span::default(),
         gaps: Vec::new(),
         reads_difference: axioms().any(super::swrl::reads_difference),
+        states_difference: false,
         everything: None,
     };
     for (form, span, axioms) in &read {
@@ -258,6 +261,7 @@ impl Translator<'_, '_> {
     fn different(&mut self, individuals: &[Constant]) {
         let differs = term(OWL, "differentFrom");
         if let [a, b] = individuals {
+            self.states_difference = true;
             let terms = [Term::Constant(a.clone()), differs, Term::Constant(b.clone())];
             return self.infer(self.atom(terms), Draft::default());
         }
@@ -325,7 +329,7 @@ impl Translator<'_, '_> {
         if self.reads_difference {
             self.chain(std::slice::from_ref(&differs), &differs.inverse());
         }
-        if self.output.program.defaults.same_as {
+        if self.states_difference || self.output.program.defaults.same_as {
             self.include(&Class::HasSelf(differs), &Class::Nothing);
         }
         self.context

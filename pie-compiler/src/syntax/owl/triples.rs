@@ -51,7 +51,7 @@ pub(in crate::syntax) fn forms<'a>(
         let is_vocabulary = key.starts_with("owl:") || key.starts_with("swrl:");
         match reader.axiom(statement)? {
             Some(form) => forms.push(form),
-            None if matches!(key, "owl:sameAs" | "owl:differentFrom") => rest.push(statement),
+            None if key == "owl:sameAs" => rest.push(statement),
             None if is_vocabulary || declares(statement) => {}
             None => rest.push(statement),
         }
@@ -127,6 +127,19 @@ impl<'a> Reader<'a, '_> {
                 let kind = if self.is_datatype(o) { "Data" } else { "Object" };
                 (format!("{kind}PropertyRange"), vec![self.property(s)?, self.class(o)?])
             }
+            "owl:differentFrom" => ("DifferentIndividuals".into(), vec![name(s), name(o)]),
+            "owl:sourceIndividual" => {
+                self.graph.claim(s);
+                let target = self
+                    .graph
+                    .get(s, "owl:targetIndividual")
+                    .or(self.graph.get(s, "owl:targetValue"));
+                let property = self.part(s, "owl:assertionProperty", Self::property)?;
+                (
+                    "NegativeObjectPropertyAssertion".into(),
+                    vec![property, name(o), target.map_or_else(malformed, name)],
+                )
+            }
             "owl:imports" => ("Import".into(), vec![name(o)]),
             _ if is_rdfox(predicate, "NamedGraph") => {
                 ("Annotation".into(), vec![name(predicate), name(o)])
@@ -167,19 +180,6 @@ impl<'a> Reader<'a, '_> {
             }
             "owl:AllDifferent" => {
                 Form::call("DifferentIndividuals", self.members(s, Self::individual)?)
-            }
-            "owl:NegativePropertyAssertion" => {
-                self.graph.claim(s);
-                let target = self
-                    .graph
-                    .get(s, "owl:targetIndividual")
-                    .or(self.graph.get(s, "owl:targetValue"));
-                let property = self.part(s, "owl:assertionProperty", Self::property)?;
-                let source = self.part(s, "owl:sourceIndividual", Self::individual)?;
-                Form::call(
-                    "NegativeObjectPropertyAssertion",
-                    [property, source, target.map_or_else(malformed, name)],
-                )
             }
             "swrl:Imp" => self.rule(s)?,
             _ if is_blank(class) || kind == "owl:Nothing" => {

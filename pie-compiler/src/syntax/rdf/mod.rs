@@ -6,7 +6,7 @@ mod stored;
 
 use super::lowering::Output;
 use super::options::{Settings, Vocabulary};
-use super::text::Names;
+use super::text::{Names, with_plain_spaces};
 use super::{Options, indentia, owl, sparql};
 use crate::Diagnostic;
 pub(super) use graph::{Graph, Statement, short};
@@ -36,7 +36,7 @@ pub(super) fn parse(
 ) -> Program {
     let mut output = Output::new(source, diagnostics);
     let options = &settings.options;
-    let mut text = source.text.clone();
+    let mut text = if has_queries { with_plain_spaces(&source.text) } else { source.text.clone() };
     if has_queries {
         let written = sparql::read(&source.text, Names::default(), None, options, &mut output);
         // What is left of a broken rule is no Turtle, and would be reported again.

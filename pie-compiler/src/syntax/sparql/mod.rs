@@ -13,7 +13,7 @@ mod split;
 
 use super::lowering::{Lowered, Output};
 use super::rdf::Graph;
-use super::text::{Names, offset, text_of};
+use super::text::{Names, offset, text_of, with_plain_spaces};
 use super::{Options, span};
 use crate::Diagnostic;
 use pie_plan::Span;
@@ -102,7 +102,7 @@ fn parse(written: &Written<'_>, text: &str, names: &Names) -> Lowered<Query> {
     for (keyword, range) in &written.pieces {
         query.push_str(keyword);
         origins.push((query.len(), range.start));
-        query.push_str(&text[range.clone()]);
+        query.push_str(&with_plain_spaces(&text[range.clone()]));
     }
     let invalid = |error: oxiri::IriParseError| Diagnostic::error("bad-iri", error.to_string());
     let mut parser = SparqlParser::new();

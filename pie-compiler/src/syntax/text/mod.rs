@@ -6,4 +6,4 @@ mod scan;
 
 pub(super) use expected::{offset, syntax_error};
 pub(super) use names::{Names, literal, number, text_of, unquote};
-pub(super) use scan::{Kind, Token, check_nesting, scan};
+pub(super) use scan::{Kind, Token, check_nesting, scan, with_plain_spaces};

@@ -75,6 +75,22 @@ pub(in crate::syntax) fn scan(text: &str) -> impl Iterator<Item = Token<'_>> + C
     })
 }
 
+/// The text with plain spaces for the others between its tokens, such as the no-break spaces of a
+/// web page. Every offset stays.
+pub(in crate::syntax) fn with_plain_spaces(text: &str) -> String {
+    let (mut plain, mut end) = (String::with_capacity(text.len()), 0);
+    for token in scan(text) {
+        for character in text[end..token.start].chars() {
+            let (shown, times) =
+                if character.is_ascii() { (character, 1) } else { (' ', character.len_utf8()) };
+            plain.extend(std::iter::repeat_n(shown, times));
+        }
+        plain.push_str(token.text);
+        end = token.range().end;
+    }
+    plain + &text[end..]
+}
+
 fn space_length(text: &str) -> usize {
     let mut rest = text;
     loop {

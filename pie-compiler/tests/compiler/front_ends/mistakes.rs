@@ -47,6 +47,7 @@ const ERRORS: &[(&str, &str, &str, &str)] = &[
     ("ttl", ":A rdfs:subClassOf .", "syntax", "test.ttl:2:"),
     ("toml", "[[query.custom_rules]]\nid = \"r\"\nfiltre = \"?x\"", "malformed-rule", "`filtre`"),
     ("toml", "[[query.custom_rules]]\nid = \"r\"", "malformed-rule", "no `antecedent`"),
+    ("toml", " \n", "empty", "is empty"),
     ("toml", "[query]\ninference_level = \"owl_dl\"", "malformed-rule", "`owl_dl`"),
     ("toml", "[query\ninference_level = 1", "syntax", "not valid TOML"),
 ];
@@ -65,6 +66,20 @@ fn each_mistake_refuses_the_file_and_names_its_cause() {
 fn one_mistake_hides_no_other() {
     let text = ":A[?x] :- :B[?x .\n:C[?x] :- :D[?x] .\n:E[?x] :- no:F[?x] .";
     assert_eq!(codes(compile("dlog", text)), ["syntax", "unknown-prefix"]);
+}
+
+#[test]
+fn spaces_from_a_web_page_are_spaces_but_in_a_string() {
+    for (extension, text) in [
+        ("sms", ":a\u{A0}:p :b . IF {\u{A0}?x :p\u{2003}?y } THEN { ?x :q '\u{A0}' }"),
+        ("dlog", ":q[?x, '\u{A0}']\u{A0}:- :p[?x,\u{2003}?y] ."),
+    ] {
+        let program = compile(extension, text).unwrap().program;
+        assert_eq!(
+            program.rules[0].conclusions[0].atom.terms[2].constant().unwrap().0,
+            "\"\u{A0}\""
+        );
+    }
 }
 
 #[test]
