@@ -4,18 +4,18 @@ use crate::ClusterError;
 use crate::input::Source;
 use crate::peers::Clause;
 use crate::rules::{MAX_DIFFERENCES, is_difference};
-use pie_formats::Format;
-use pie_plan::{Atom, Body, Place, Rule, RuleKind, Span, stratify};
+use oxrdf::NamedNode;
+use pie_formats::{Format, TableOptions};
+use pie_plan::{Atom, Body, EQUALITY_ONLY, Place, Rule, RuleKind, Span, stratify};
+use pie_runtime::ruleset::Ruleset;
 use std::path::PathBuf;
 use xxhash_rust::xxh3::xxh3_64;
 
 /// What a run is to do. All processes must be given the same, but for the paths.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Job {
-    /// The entailment rules and consistency checks that are switched on.
-    pub rules: Vec<Rule>,
-    /// The statements that always hold.
-    pub axioms: Vec<Atom>,
+    /// The rules and axioms.
+    pub ruleset: Ruleset,
     /// How to reason.
     pub options: Options,
     /// The RDF files. Every process must be able to read them all.
@@ -24,8 +24,23 @@ pub struct Job {
     pub format: Option<Format>,
     /// The IRI against which their relative ones resolve, if not each file's own.
     pub base: Option<String>,
+    /// The files for table atoms, which every process must be able to read too.
+    pub tables: Vec<TableFile>,
+    /// Hears of the choices in reading a table that its author may not expect.
+    pub on_note: fn(&str),
     /// Where the parts go, or `None` only to count.
     pub directory: Option<PathBuf>,
+}
+
+/// A CSV or TSV file with rows for a table.
+#[derive(Clone, Debug)]
+pub struct TableFile {
+    /// The table, as the rules name it.
+    pub name: NamedNode,
+    /// The file.
+    pub path: PathBuf,
+    /// How to read it.
+    pub options: TableOptions,
 }
 
 /// How to reason.
@@ -48,6 +63,8 @@ pub struct Options {
 /// A job that was found fit to run.
 pub(crate) struct Prepared {
     pub job: Job,
+    /// Those that are switched on.
+    pub rules: Vec<Rule>,
     /// The stratum of each rule.
     pub strata: Vec<u32>,
     pub sources: Vec<Source>,
@@ -55,24 +72,26 @@ pub(crate) struct Prepared {
 
 impl Prepared {
     pub fn new(job: Job) -> Result<Self, ClusterError> {
-        let groups = stratify(&Vec::from_iter(&job.rules)).map_err(|cycle| {
-            let ids = Vec::from_iter(cycle.links.iter().map(|link| &*job.rules[link.rule].id));
+        let rules = job.ruleset.rules().filter(|it| job.options.same_as || it.id != EQUALITY_ONLY);
+        let rules = Vec::from_iter(rules.cloned());
+        let groups = stratify(&Vec::from_iter(&rules)).map_err(|cycle| {
+            let ids = Vec::from_iter(cycle.links.iter().map(|link| &*rules[link.rule].id));
             let ids = ids.join(", ");
             ClusterError::Input(format!("a negation or an aggregate lies on the cycle of {ids}"))
         })?;
-        let mut strata = vec![0; job.rules.len()];
+        let mut strata = vec![0; rules.len()];
         for group in groups.groups {
             group.rules.iter().for_each(|&rule| strata[rule] = group.stratum);
         }
-        job.rules.iter().try_for_each(|rule| vet(rule, job.options))?;
+        rules.iter().try_for_each(|rule| vet(rule, job.options))?;
         let sources =
             job.files.iter().map(|path| Source::survey(path, job.format, job.base.clone()));
-        Ok(Self { sources: sources.collect::<Result<_, _>>()?, job, strata })
+        Ok(Self { sources: sources.collect::<Result<_, _>>()?, job, rules, strata })
     }
 
     /// What the processes must agree on.
-    pub fn clauses(&self) -> Vec<Clause> {
-        let Job { options, directory, base, .. } = &self.job;
+    pub fn clauses(&self) -> Result<Vec<Clause>, ClusterError> {
+        let Job { options, directory, base, tables, .. } = &self.job;
         let switch = |on| if on { "on" } else { "off" };
         let limit = |limit: Option<u64>| limit.map_or("none".to_owned(), |it| it.to_string());
         let mut clauses = vec![
@@ -86,16 +105,24 @@ impl Prepared {
             Clause::new("the option --max-depth", limit(options.max_depth.map(u64::from))),
             Clause::new("the option --base", base.as_deref().unwrap_or("none")),
             Clause::new("the number of input files", self.sources.len()),
+            Clause::new("the number of tables", tables.len()),
         ];
         clauses.extend(self.sources.iter().map(|source| {
             Clause::new(format!("the input file {}", source.name()), source.describe())
         }));
-        clauses
+        for table in tables {
+            clauses.push(Clause::new(
+                format!("the table {}", table.path.display()),
+                table.describe()?,
+            ));
+        }
+        Ok(clauses)
     }
 
     /// Leaves out where the rules were written, which may differ between machines.
     fn describe_rules(&self) -> String {
-        let (mut rules, mut axioms) = (self.job.rules.clone(), self.job.axioms.clone());
+        let (mut rules, mut axioms) =
+            (self.rules.clone(), Vec::from_iter(self.job.ruleset.axioms().cloned()));
         axioms.iter_mut().for_each(forget_span);
         for rule in &mut rules {
             rule.place = Place::default();

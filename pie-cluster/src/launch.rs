@@ -11,7 +11,7 @@ use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use timely::WorkerConfig;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
@@ -54,9 +54,10 @@ impl Process {
     /// Timely's threads cannot be stopped without a panic, so some stay parked afterwards, with
     /// their memory and connections. The program should end soon after this returns.
     pub fn run(&self, job: Job, is_cancelled: fn() -> bool) -> Result<Outcome, ClusterError> {
-        let prepared = Prepared::new(job).inspect_err(|error| self.withdraw(error))?;
+        let prepared = Prepared::new(job).and_then(|it| Ok((it.clauses()?, it)));
+        let (clauses, prepared) = prepared.inspect_err(|error| self.withdraw(error))?;
         let mut own = self.introduction();
-        own.clauses.extend(prepared.clauses());
+        own.clauses.extend(clauses);
         let (meeting, agreement) = meet(&self.hosts, own, self.timeout);
         let mut watch =
             Watch::new(&self.hosts, self.number, meeting.control, self.timeout, is_cancelled)?;
@@ -147,7 +148,8 @@ fn spawn(
     work: impl Fn(&mut Worker, &Alarm) + Send + Sync + 'static,
 ) -> Result<(), ClusterError> {
     let threads = initialize_from(allocators, Box::new(()), move |allocator| {
-        let mut worker = Worker::new(WorkerConfig::default(), allocator, None);
+        // Without a clock, a worker would spin while it waits.
+        let mut worker = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
         if catch_unwind(AssertUnwindSafe(|| work(&mut worker, &alarm))).is_err() {
             alarm.raise(ClusterError::System("a worker met an internal error".to_owned()));
         }

@@ -23,7 +23,7 @@ mod terms;
 mod worker;
 
 pub use error::ClusterError;
-pub use job::{Job, Options};
+pub use job::{Job, Options, TableFile};
 pub use launch::Process;
 pub use outcome::{Outcome, Share};
 pub use peers::Hosts;

@@ -1,6 +1,8 @@
 //! The `pie` command. Each command is a module with its `Args` and its `run`.
 
 mod check;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod compile;
 mod completions;
 #[cfg(feature = "storage")]
@@ -68,6 +70,9 @@ enum Command {
     Compile(compile::Args),
     /// List the built-in rulesets, or print one
     Rulesets(rulesets::Args),
+    /// Run one process of a closure that is computed across machines
+    #[cfg(feature = "cluster")]
+    Cluster(cluster::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -92,6 +97,8 @@ impl Command {
             Self::Lint(args) => lint::run(args),
             Self::Compile(args) => compile::run(args),
             Self::Rulesets(args) => rulesets::run(args),
+            #[cfg(feature = "cluster")]
+            Self::Cluster(args) => cluster::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

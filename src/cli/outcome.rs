@@ -51,6 +51,12 @@ impl Failure {
         Self { status, report: format!("error: {}\n", message.to_string().trim_end()) }
     }
 
+    /// Its first line, without the word "error".
+    #[cfg(feature = "cluster")]
+    pub fn summary(&self) -> &str {
+        self.report.lines().next().unwrap_or_default().trim_start_matches("error: ")
+    }
+
     /// Prints it, and gives its status.
     pub fn report(&self) -> u8 {
         tell(&self.report);

@@ -1,6 +1,8 @@
 //! The `pie` command, run as a user runs it.
 
 mod checks;
+#[cfg(all(feature = "cluster", feature = "languages"))]
+mod cluster;
 #[cfg(feature = "storage")]
 mod database;
 #[cfg(target_os = "linux")]

@@ -4,6 +4,7 @@
 
 mod read;
 mod source;
+mod table;
 
 pub use read::Reader;
 pub use source::Source;

@@ -41,7 +41,7 @@ struct Open {
 impl Reader {
     pub fn new(sources: &[Source], pieces: Vec<Piece>, vocabulary: &Vocabulary) -> Self {
         let written = |context: &Context| Vec::from_iter(vocabulary.written(context));
-        let named = vocabulary.named_contexts().filter_map(|context| match context {
+        let named = vocabulary.named_contexts().filter_map(|(context, _)| match context {
             Context::Graph(name) => Some((name.0.clone(), written(context))),
             _ => None,
         });

@@ -54,8 +54,7 @@ impl Source {
             let (text, bytes) = (head(&mut document)?, head(&mut file)?);
             let is_plain = text.starts_with(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes));
             let form = if is_plain && format.is_line_based() { Form::Lines } else { Form::Whole };
-            let size = file.metadata()?.len();
-            let hash = sample(&mut file, size)?;
+            let (size, hash) = fingerprint(path)?;
             Ok(Self { format: Some(format), form, size, hash, ..stream.clone() })
         };
         examine().map_err(|error| ReadError::new(&stream.name(), None, error))
@@ -89,8 +88,10 @@ fn head(reader: &mut dyn Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Hashes blocks that are evenly spaced from the file's start to its end, and cover a small file.
-fn sample(file: &mut File, size: u64) -> io::Result<u64> {
+/// A file's size, and a hash of blocks that are evenly spaced over it. They cover a small file.
+pub(super) fn fingerprint(path: &Path) -> io::Result<(u64, u64)> {
+    let file = &mut File::open(path)?;
+    let size = file.metadata()?.len();
     let count = size.div_ceil(SAMPLE_BYTES).clamp(2, SAMPLES);
     let last = u128::from(size.saturating_sub(SAMPLE_BYTES));
     let (mut hasher, mut block) = (Xxh3Default::new(), Vec::new());
@@ -100,5 +101,5 @@ fn sample(file: &mut File, size: u64) -> io::Result<u64> {
         file.take(SAMPLE_BYTES).read_to_end(&mut block)?;
         hasher.update(&block);
     }
-    Ok(hasher.digest())
+    Ok((size, hasher.digest()))
 }

@@ -26,9 +26,9 @@ pub struct Draft {
 }
 
 /// The drafts for a job, in the order of its rules.
-pub fn drafts(Prepared { job, strata, .. }: &Prepared) -> Vec<Draft> {
+pub fn drafts(Prepared { job, rules, strata, .. }: &Prepared) -> Vec<Draft> {
     let mut drafts = Vec::new();
-    for (origin, (rule, &stratum)) in job.rules.iter().zip(strata).enumerate() {
+    for (origin, (rule, &stratum)) in rules.iter().zip(strata).enumerate() {
         let draft = |rule: &Rule, role| Draft {
             rule: rule.clone(),
             condition: rule.condition(),

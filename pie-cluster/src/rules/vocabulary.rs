@@ -81,9 +81,9 @@ impl Vocabulary {
         0..self.contexts.len() as Id
     }
 
-    /// The contexts that are stored, as the rules name them.
-    pub fn named_contexts(&self) -> impl Iterator<Item = &Context> {
-        self.contexts.keys()
+    /// The contexts that are stored, as the rules name them, with their numbers.
+    pub fn named_contexts(&self) -> impl Iterator<Item = (&Context, Id)> {
+        self.contexts.iter().map(|(context, &number)| (context, number))
     }
 
     /// The contexts in which an inference counts as one.
@@ -92,7 +92,7 @@ impl Vocabulary {
             Context::Hidden(name) => !name.0.starts_with('!'),
             other => *other == Context::Union,
         };
-        self.contexts.iter().filter(move |(context, _)| counts(context)).map(|(_, &number)| number)
+        self.named_contexts().filter(move |(context, _)| counts(context)).map(|(_, number)| number)
     }
 
     /// The stored contexts that a statement written to `context` goes to.

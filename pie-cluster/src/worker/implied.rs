@@ -58,7 +58,7 @@ impl Implied {
             let terms = axiom.terms.each_ref().map(|term| term.constant().map(|it| &*it.0));
             terms == [MEMBER, MEMBER_AXIOMS[2][0], RESOURCE].map(Some)
         };
-        let axioms = &MEMBER_AXIOMS[..if job.axioms.iter().any(is_trivial) { 4 } else { 2 }];
+        let axioms = &MEMBER_AXIOMS[..if job.ruleset.axioms().any(is_trivial) { 4 } else { 2 }];
         Self {
             options: job.options,
             dictionary: Rc::clone(dictionary),

@@ -6,8 +6,8 @@
 use super::Site;
 use crate::flow::{self, Packet, Packets};
 use crate::input::{Reader, Source, share};
+use crate::job::Job;
 use crate::terms::TextSet;
-use pie_plan::Atom;
 use std::cell::RefCell;
 use std::iter;
 use std::rc::Rc;
@@ -16,12 +16,16 @@ use std::rc::Rc;
 const WAVE_PACKETS: usize = 8;
 
 impl Site<'_> {
-    /// Loads this worker's share of `sources`. Each process has `threads` workers.
-    pub(super) fn load(&mut self, sources: &[Source], threads: usize) {
+    /// Loads this worker's share of the tables and `sources`. Each process has `threads` workers.
+    pub(super) fn load(&mut self, job: &Job, sources: &[Source], threads: usize) {
         let pieces = share(sources, self.worker.index(), self.worker.peers(), threads);
         let (reader, alarm) = (Reader::new(sources, pieces, &self.vocabulary), self.alarm.clone());
         let packets = reader.map(move |packet| packet.unwrap_or_else(|error| alarm.raise(error)));
-        let packets = Rc::new(RefCell::new(packets.peekable()));
+        let tables = job.tables.iter().skip(self.worker.index()).step_by(self.worker.peers());
+        let rows: Result<Vec<_>, _> = tables.map(|it| it.read(job, &self.vocabulary)).collect();
+        let rows =
+            rows.unwrap_or_else(|error| self.alarm.raise(error.into())).into_iter().flatten();
+        let packets = Rc::new(RefCell::new(rows.chain(packets).peekable()));
         loop {
             let wave = Rc::clone(&packets);
             self.add(Box::new(iter::from_fn(move || wave.borrow_mut().next()).take(WAVE_PACKETS)));
@@ -33,10 +37,10 @@ impl Site<'_> {
         }
     }
 
-    /// Loads this worker's share of `axioms`.
-    pub(super) fn load_axioms(&mut self, axioms: &[Atom]) {
+    /// Loads this worker's share of the axioms.
+    pub(super) fn load_axioms(&mut self, job: &Job) {
         let (mut packet, mut texts) = (Packet::new(4), TextSet::default());
-        for axiom in axioms.iter().skip(self.worker.index()).step_by(self.worker.peers()) {
+        for axiom in job.ruleset.axioms().skip(self.worker.index()).step_by(self.worker.peers()) {
             let terms = axiom.terms.each_ref().map(|term| Some(texts.insert(&term.constant()?.0)));
             if let [Some(s), Some(p), Some(o)] = terms {
                 let contexts = self.vocabulary.written(&axiom.context);

@@ -69,12 +69,12 @@ pub fn work(
     let store = Store::new(worker, Layout { peers, rdf_type: vocabulary.id(RDF_TYPE) });
     let implied = Rc::new(Implied::new(job, &dictionary, &vocabulary));
     let (classes, budget) =
-        (Rc::default(), Rc::new(Budget::new(&job.rules, options, peers, alarm)));
+        (Rc::default(), Rc::new(Budget::new(&prepared.rules, options, peers, alarm)));
     let mut site =
         Site { worker, alarm, options, dictionary, vocabulary, store, classes, implied, budget };
 
-    site.load_axioms(&job.axioms);
-    site.load(sources, threads);
+    site.load_axioms(job);
+    site.load(job, sources, threads);
     site.close(&rules);
     let violations = options.check.then(|| site.check(&checks));
     match (violations.filter(|found| !found.rules.is_empty()), part) {

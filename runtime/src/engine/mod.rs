@@ -43,7 +43,7 @@ pub use closure::{Base, Closure, is_legal};
 pub use error::{Error, Limit, LimitError};
 pub use profile::{Profile, RuleProfile, Tally};
 #[cfg(feature = "formats")]
-pub(crate) use reasoner::context_id;
+pub use reasoner::context_id;
 pub use reasoner::{Reasoner, Settings};
 pub use solver::Solver;
 pub use violation::{Violated, Violation, Violations};

@@ -59,7 +59,7 @@ pub struct Reasoner {
 }
 
 /// The id of a context, or no term's if the dictionary is full.
-pub(crate) fn context_id(dictionary: &Dictionary, context: &Context) -> Id {
+pub fn context_id(dictionary: &Dictionary, context: &Context) -> Id {
     let id = match context {
         Context::Union => return UNION,
         Context::Default => return DEFAULT_GRAPH,

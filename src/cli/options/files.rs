@@ -17,16 +17,16 @@ pub struct Files {
     /// The format of the files: ntriples, nquads, turtle, trig, rdfxml or jsonld [default: told
     /// from each file's name and content]
     #[arg(long, value_name = "F")]
-    input_format: Option<Format>,
+    pub input_format: Option<Format>,
 
     /// What relative IRIs are resolved against [default: each file's URL]
     #[arg(long, value_name = "IRI")]
-    base: Option<String>,
+    pub base: Option<String>,
 
     /// Bind a CSV or TSV file to a table atom of the rules. Options follow after semicolons, as in
     /// ':staff=staff.csv;1=http://example.org/{id};2.datatype=string'
     #[arg(long = "table", value_name = "IRI=FILE")]
-    tables: Vec<Binding>,
+    pub tables: Vec<Binding>,
 }
 
 impl Files {

@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub struct Binding {
     name: String,
     pub path: PathBuf,
-    options: TableOptions,
+    pub options: TableOptions,
 }
 
 impl FromStr for Binding {
@@ -43,7 +43,8 @@ impl FromStr for Binding {
 }
 
 impl Binding {
-    fn iri(&self, ruleset: &Ruleset) -> Result<NamedNode, Failure> {
+    /// The table's name, with any prefix of the rules spelled out.
+    pub fn iri(&self, ruleset: &Ruleset) -> Result<NamedNode, Failure> {
         let expanded = self.name.split_once(':').and_then(|(prefix, local)| {
             let (_, namespace) = ruleset.prefixes().into_iter().find(|it| it.0 == prefix)?;
             Some(namespace + local)
