@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Rules,
     /// Data does not parse or is past a limit on size or nesting, or a store's files are unreadable.
     Data,
+    /// A query or an update has a mistake, or is past a limit on size or nesting.
+    Sparql,
     /// What was asked for is not allowed in the store's present state.
     Refused,
     /// The transaction would leave violations, which [`Error::violations`] gives.

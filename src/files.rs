@@ -158,8 +158,7 @@ pub fn write(
     format: io::Format,
     out: impl Write + Send,
 ) -> std::io::Result<u64> {
-    let mut prefixes = Prefixes::from_iter(snapshot.reasoner().ruleset().prefixes());
-    prefixes.extend(snapshot.namespaces().clone());
+    let prefixes = snapshot.prefixes();
     let dictionary = snapshot.dictionary();
     match selection {
         None => io::write(dictionary, std::iter::empty(), format, &prefixes, out),

@@ -48,6 +48,7 @@ mod compiler;
 #[cfg(feature = "storage")]
 mod durable;
 mod error;
+mod explanation;
 #[cfg(feature = "formats")]
 mod files;
 #[cfg(all(feature = "compiler", feature = "languages"))]
@@ -57,6 +58,8 @@ mod pattern;
 mod read_only;
 mod ruleset;
 mod snapshot;
+#[cfg(feature = "sparql")]
+mod sparql;
 mod statistics;
 mod store;
 mod transaction;
@@ -66,6 +69,7 @@ pub use builtin::Builtin;
 #[cfg(feature = "compiler")]
 pub use compiler::{Compiler, Engine};
 pub use error::{Error, ErrorKind};
+pub use explanation::{Explanation, ProofStep};
 #[cfg(feature = "formats")]
 pub use files::Format;
 pub use oxrdf;
@@ -75,6 +79,8 @@ pub use pie_compiler::OwlProfile;
 pub use pie_macro::include_ruleset;
 pub use ruleset::Ruleset;
 pub use snapshot::Snapshot;
+#[cfg(feature = "sparql")]
+pub use sparql::{Answers, ResultsFormat, Solution, Solutions, SparqlOptions, Triples};
 pub use statistics::Statistics;
 pub use store::{Store, StoreBuilder};
 pub use transaction::{Commit, Transaction};

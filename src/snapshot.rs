@@ -114,7 +114,7 @@ impl Snapshot {
     }
 }
 
-fn terms_of(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {
+pub(crate) fn terms_of(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {
     [triple.subject.into(), triple.predicate.into(), triple.object]
 }
 

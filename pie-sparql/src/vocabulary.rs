@@ -30,8 +30,6 @@ pub(crate) const RULESET_NAME: &str = "urn:pie:sparql:name:";
 pub(crate) const PRAGMA: &str = "urn:pie:sparql:reasoning:";
 /// The function that stands for `REPLACE` until it is parsed.
 pub(crate) const REPLACE: &str = "urn:pie:sparql:replace";
-/// The graphs whose creation marks the start and the end of an `ADD`, a `COPY` or a `MOVE`.
-pub(crate) const TRANSFER: [&str; 2] = ["urn:pie:sparql:transfer", "urn:pie:sparql:transferred"];
 
 // These are no IRIs, so neither a request nor a store can hold them.
 

@@ -8,6 +8,7 @@ mod completions;
 #[cfg(feature = "storage")]
 mod database;
 mod entails;
+mod explain;
 mod infer;
 mod interrupt;
 mod lint;
@@ -18,6 +19,8 @@ mod profile;
 mod progress;
 mod rules;
 mod rulesets;
+#[cfg(feature = "sparql")]
+mod sparql;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 use outcome::{Failure, Outcome};
@@ -64,6 +67,14 @@ enum Command {
     /// Manage a durable store's named rulesets
     #[cfg(feature = "storage")]
     Rules(database::rules::Args),
+    /// Show why a statement holds, or why it does not
+    Explain(explain::Args),
+    /// Answer a SPARQL query over the closure
+    #[cfg(feature = "sparql")]
+    Query(sparql::query::Args),
+    /// Change a store with a SPARQL update
+    #[cfg(all(feature = "sparql", feature = "storage"))]
+    Update(sparql::update::Args),
     /// Report errors and warnings in rule files
     Lint(lint::Args),
     /// Print the Rust or the plan made from rules, or build them as a plugin
@@ -94,6 +105,11 @@ impl Command {
             Self::Stats(args) => database::stats::run(args),
             #[cfg(feature = "storage")]
             Self::Rules(args) => database::rules::run(args),
+            Self::Explain(args) => explain::run(args),
+            #[cfg(feature = "sparql")]
+            Self::Query(args) => sparql::query::run(args),
+            #[cfg(all(feature = "sparql", feature = "storage"))]
+            Self::Update(args) => sparql::update::run(args),
             Self::Lint(args) => lint::run(args),
             Self::Compile(args) => compile::run(args),
             Self::Rulesets(args) => rulesets::run(args),

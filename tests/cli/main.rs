@@ -7,10 +7,13 @@ mod cluster;
 mod database;
 #[cfg(target_os = "linux")]
 mod engines;
+mod explain;
 mod failures;
 mod harness;
 mod help;
 mod infer;
 mod rules;
+#[cfg(feature = "sparql")]
+mod sparql;
 #[cfg(feature = "languages")]
 mod tables;

@@ -4,11 +4,11 @@
 //! as a subquery, is evaluated once and joined by hashing.
 
 use super::statistics::{Position, Statistics, TEST, cheapest, constants, positions};
-use super::variables::{Variables, accepts, possible};
+use super::variables::{Variables, accepts, possible, standstill};
 use super::{Planner, Scope, lateral};
 use crate::Error;
 use oxrdf::{Term, Variable};
-use spargebra::algebra::GraphPattern;
+use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
 /// A table of more rows is hashed, and not searched for each row.
@@ -49,6 +49,7 @@ impl Planner<'_> {
                 let given = if is_lookup { scope.given.clone() } else { outside.clone() };
                 self.pattern(&mut part, &Scope { given, graph: scope.graph.clone(), ..scope })?;
             }
+            part = with_standstill(part);
             if !matches!(part, GraphPattern::Bgp { .. } | GraphPattern::Path { .. }) {
                 part = self.metered(part);
             }
@@ -167,13 +168,24 @@ fn single(triple: TriplePattern) -> GraphPattern {
     GraphPattern::Bgp { patterns: vec![triple] }
 }
 
+/// spareval lets a path stand still only at a term of the graph. A constant may be any term.
+fn with_standstill(part: GraphPattern) -> GraphPattern {
+    let (Some((end, table)), GraphPattern::Path { path, .. }) = (standstill(&part), &part) else {
+        return part;
+    };
+    let in_graph = GraphPattern::Path { subject: end.clone(), path: path.clone(), object: end };
+    let expr = Expression::Not(Box::new(Expression::Exists(Box::new(in_graph))));
+    let otherwise = GraphPattern::Filter { expr, inner: Box::new(table) };
+    GraphPattern::Union { left: Box::new(part), right: Box::new(otherwise) }
+}
+
 fn is_leaf(part: &GraphPattern) -> bool {
     use GraphPattern::*;
     matches!(part, Bgp { .. } | Path { .. } | Values { .. })
 }
 
 /// A projection that hides nothing. spareval hashes it, where it might have looped over it.
-fn sealed(side: GraphPattern, outside: &Variables, scope: &Scope) -> Box<GraphPattern> {
+pub(super) fn sealed(side: GraphPattern, outside: &Variables, scope: &Scope) -> Box<GraphPattern> {
     let mut variables = possible(&side);
     variables.extend(outside.iter().chain(scope.graph_variable()).cloned());
     let variables = variables.into_iter().collect();

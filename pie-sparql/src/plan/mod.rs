@@ -4,6 +4,7 @@
 //! join becomes a chain of lateral joins, which are nested loops over the indexes. Every rewriting
 //! keeps the solutions; the statistics only choose among them.
 
+mod expression;
 mod join;
 mod magic;
 pub(crate) mod statistics;
@@ -15,41 +16,34 @@ pub(crate) use variables::{children, operands};
 use crate::Error;
 use crate::budget::Budget;
 use crate::graphs::Graphs;
-use crate::vocabulary::{REPLACE, RETAIN};
+use expression::charge_concatenation;
 use hashbrown::HashMap;
-use oxrdf::{BlankNode, Literal, NamedNode, Term, Variable};
-use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
-};
+use oxrdf::{BlankNode, Literal, Term, Variable};
+use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::NamedNodePattern;
 use std::mem::take;
-use variables::{Variables, accepts, certain, is_anchored, possible};
+use variables::{
+    Part, Variables, accepts, certain, is_anchored, is_plain, mentioned_in, possible, walk,
+};
 
 /// The most triple patterns, paths, groups, filters and other parts of a graph pattern.
 pub const MAX_PATTERNS: usize = 2_000;
+/// The most terms, operators and patterns in a plan. `IN` repeats its left side for each member.
+const MAX_PARTS: usize = 2_000_000;
 /// spareval takes time exponential in the nesting of the `OPTIONAL`s that we leave to it.
 const MAX_LOOSE_OPTIONALS: usize = 10;
 
 /// The number of parts in a pattern, if that is within the limit.
 pub(crate) fn size(pattern: &mut GraphPattern) -> Result<usize, Error> {
-    let (mut size, mut patterns, mut expressions) = (0, vec![pattern], Vec::new());
-    while let Some(pattern) = patterns.pop() {
-        size += match pattern {
-            GraphPattern::Bgp { patterns } => patterns.len(),
-            GraphPattern::OrderBy { expression, .. } => expression.len(),
-            GraphPattern::Join { .. } => 0,
-            _ => 1,
+    let mut size = 0;
+    walk(pattern, &mut |part| {
+        size += match part {
+            Part::Pattern(GraphPattern::Bgp { patterns }) => patterns.len(),
+            Part::Pattern(GraphPattern::OrderBy { expression, .. }) => expression.len(),
+            Part::Pattern(GraphPattern::Join { .. }) | Part::Expression(_) => 0,
+            Part::Pattern(_) => 1,
         };
-        let inside = children(pattern);
-        patterns.extend(inside.0);
-        expressions.extend(inside.1);
-        while let Some(expression) = expressions.pop() {
-            match expression {
-                Expression::Exists(pattern) => patterns.push(pattern),
-                _ => expressions.extend(operands(expression)),
-            }
-        }
-    }
+    });
     if size > MAX_PATTERNS {
         let message = format!("the query has {size} patterns, and the limit is {MAX_PATTERNS}");
         return Err(Error::Invalid(message));
@@ -63,7 +57,15 @@ pub(crate) fn plan(
     bindings: &[(Variable, Term)],
     budget: &Budget,
 ) -> Result<(), Error> {
-    let mut planner = Planner { graphs, bindings, budget, blanks: HashMap::new(), hidden: 0 };
+    let mut planner = Planner {
+        graphs,
+        bindings,
+        budget,
+        blanks: HashMap::new(),
+        hidden: 0,
+        copies: 1,
+        parts: 0,
+    };
     planner.pattern(pattern, &Scope::default())
 }
 
@@ -74,6 +76,10 @@ struct Planner<'a> {
     /// A blank node may join parts that the plan takes apart, so each becomes a variable.
     blanks: HashMap<BlankNode, Variable>,
     hidden: usize,
+    /// How many times spareval will copy the part that is being planned.
+    copies: usize,
+    /// The size of the plan so far, with those copies.
+    parts: usize,
 }
 
 /// What surrounds a pattern.
@@ -85,6 +91,8 @@ struct Scope {
     given: Variables,
     /// Whether it is the right side of a `MINUS`, where one more variable changes the meaning.
     is_subtracted: bool,
+    /// Whether rows carry the name of a graph that a `GRAPH ?g` around it chose.
+    names_graph: bool,
     loose_optionals: usize,
 }
 
@@ -93,6 +101,11 @@ impl Scope {
         let mut given = possible(pattern);
         given.extend(self.given.iter().cloned());
         Self { given, graph: self.graph.clone(), ..*self }
+    }
+
+    fn within(&self, graph: &NamedNodePattern) -> Self {
+        let names_graph = self.names_graph || matches!(graph, NamedNodePattern::Variable(_));
+        Self { graph: Some(graph.clone()), names_graph, ..self.clone() }
     }
 
     fn graph_variable(&self) -> Option<&Variable> {
@@ -110,9 +123,20 @@ impl Planner<'_> {
         Variable::new_unchecked(format!(" {}", self.hidden))
     }
 
+    fn count(&mut self) -> Result<(), Error> {
+        self.parts = self.parts.saturating_add(self.copies);
+        if self.parts > MAX_PARTS {
+            return Err(Error::Invalid(format!(
+                "the query expands to more than {MAX_PARTS} parts"
+            )));
+        }
+        Ok(())
+    }
+
     fn pattern(&mut self, pattern: &mut GraphPattern, scope: &Scope) -> Result<(), Error> {
         use GraphPattern::*;
         self.budget.check()?;
+        self.count()?;
         match pattern {
             Bgp { .. } | Path { .. } | Join { .. } | Values { .. } => {
                 *pattern = self.join(take(pattern), scope)?;
@@ -125,10 +149,7 @@ impl Planner<'_> {
                 self.pattern(left, scope)?;
                 self.pattern(right, &scope.after(left))?;
             }
-            Minus { left, right } => {
-                self.pattern(left, scope)?;
-                self.pattern(right, &Scope { is_subtracted: true, ..scope.clone() })?;
-            }
+            Minus { left, right } => *pattern = self.minus(take(left), take(right), scope)?,
             Project { inner, variables } => {
                 // The name of the active graph must reach the patterns of a subquery.
                 let name = scope.graph_variable().filter(|name| !variables.contains(name));
@@ -152,32 +173,9 @@ impl Planner<'_> {
                     self.pattern(inner, scope)?;
                 }
                 for expression in expressions {
-                    self.expression(expression, &|| scope.after(patterns[0]))?;
+                    self.expression(expression, &|| scope.after(patterns[0]), 0)?;
                 }
             }
-        }
-        Ok(())
-    }
-
-    fn expression(
-        &mut self,
-        expression: &mut Expression,
-        scope: &dyn Fn() -> Scope,
-    ) -> Result<(), Error> {
-        let mut pending = vec![expression];
-        while let Some(expression) = pending.pop() {
-            if let Expression::Exists(pattern) = expression {
-                self.pattern(pattern, &scope())?;
-            }
-            if let Expression::FunctionCall(function, arguments) = expression
-                && matches!(function, Function::Custom(iri) if *iri == REPLACE)
-            {
-                if !(3..=4).contains(&arguments.len()) {
-                    return Err(Error::Invalid("REPLACE takes 3 or 4 arguments".into()));
-                }
-                *function = Function::Replace;
-            }
-            pending.extend(operands(expression));
         }
         Ok(())
     }
@@ -191,26 +189,55 @@ impl Planner<'_> {
         scope: &Scope,
     ) -> Result<GraphPattern, Error> {
         let given = possible(&left);
-        let is_lookup = accepts(&right, &given) && !given.is_disjoint(&possible(&right));
-        let mut inside = scope.after(&left);
+        let is_lookup = accepts(&right, &given);
+        let after = scope.after(&left);
+        let mut inside = if is_lookup { after.clone() } else { scope.clone() };
         inside.loose_optionals += usize::from(!is_lookup);
         if inside.loose_optionals > MAX_LOOSE_OPTIONALS {
             return Err(Error::Invalid(format!(
-                "more than {MAX_LOOSE_OPTIONALS} nested OPTIONALs hold subqueries, or are not \
-                 joined to what is just before them"
+                "more than {MAX_LOOSE_OPTIONALS} nested OPTIONALs hold subqueries or MINUS, or use \
+                 variables from further out"
             )));
         }
         self.pattern(&mut left, scope)?;
         self.pattern(&mut right, &inside)?;
         if let Some(expression) = &mut expression {
-            self.expression(expression, &|| inside.after(&right))?;
+            self.expression(expression, &|| after.after(&right), 0)?;
         }
-        let right = Box::new(self.metered(right));
+        let right = self.metered(right);
         Ok(if is_lookup {
+            let right = Box::new(right);
             lateral(left, GraphPattern::LeftJoin { left: Box::default(), right, expression })
         } else {
+            let right = join::sealed(right, &scope.given, scope);
             GraphPattern::LeftJoin { left: Box::new(left), right, expression }
         })
+    }
+
+    /// Rows that share no variable do not subtract. Within `GRAPH ?g` all rows share the graph's
+    /// name, so there we subtract once for each variable that both sides might bind.
+    fn minus(
+        &mut self,
+        mut left: GraphPattern,
+        right: GraphPattern,
+        scope: &Scope,
+    ) -> Result<GraphPattern, Error> {
+        let is_exact = !scope.names_graph || !certain(&left).is_disjoint(&certain(&right));
+        let shared = (&possible(&left) & &possible(&right)).into_iter().map(Some);
+        let cases: Vec<_> = if is_exact { vec![None] } else { shared.collect() };
+        self.pattern(&mut left, scope)?;
+        for case in cases {
+            let mut right = right.clone();
+            self.pattern(&mut right, &Scope { is_subtracted: true, ..scope.clone() })?;
+            if let Some(is_bound) = case.map(Expression::Bound) {
+                let mark = self.hidden();
+                right = GraphPattern::Filter { expr: is_bound.clone(), inner: Box::new(right) };
+                [left, right] =
+                    [left, right].map(|side| extend(side, mark.clone(), is_bound.clone()));
+            }
+            left = GraphPattern::Minus { left: Box::new(left), right: Box::new(right) };
+        }
+        Ok(left)
     }
 
     /// spareval moves a `GRAPH` down to the triple patterns. Where that would lose the graph's
@@ -225,8 +252,14 @@ impl Planner<'_> {
             name: name.clone(),
             inner: Box::new(inner),
         };
-        if is_anchored(&inner) {
-            self.pattern(&mut inner, &Scope { graph: Some(name.clone()), ..scope.clone() })?;
+        let is_named_inside = |inner: &mut GraphPattern| match &name {
+            NamedNodePattern::Variable(name) => {
+                !is_plain(inner) && mentioned_in(inner).contains(name)
+            }
+            NamedNodePattern::NamedNode(_) => false,
+        };
+        if is_anchored(&inner) && !is_named_inside(&mut inner) {
+            self.pattern(&mut inner, &scope.within(&name))?;
             return Ok(within(&name, inner));
         }
         let (active, renamed) = match name {
@@ -236,18 +269,14 @@ impl Planner<'_> {
             }
             constant => (constant, None),
         };
-        self.pattern(&mut inner, &Scope { graph: Some(active.clone()), ..scope.clone() })?;
+        self.pattern(&mut inner, &scope.within(&active))?;
         let each = lateral(within(&active, GraphPattern::default()), within(&active, inner));
         let Some((name, hidden)) = renamed else { return Ok(each) };
         let [named, actual] = [&name, &hidden].map(|name| Box::new(name.clone().into()));
         let unbound = Expression::Not(Box::new(Expression::Bound(name.clone())));
         let agree =
             Expression::Or(Box::new(unbound), Box::new(Expression::SameTerm(named, actual)));
-        Ok(GraphPattern::Extend {
-            inner: Box::new(GraphPattern::Filter { expr: agree, inner: Box::new(each) }),
-            variable: name,
-            expression: hidden.into(),
-        })
+        Ok(extend(GraphPattern::Filter { expr: agree, inner: Box::new(each) }, name, hidden.into()))
     }
 
     /// Time and memory are counted by the values in rows, so a row that may be multiplied needs one.
@@ -255,25 +284,14 @@ impl Planner<'_> {
         if !certain(&pattern).is_empty() {
             return pattern;
         }
-        let (variable, expression) = (self.hidden(), Literal::from(true).into());
-        GraphPattern::Extend { inner: Box::new(pattern), variable, expression }
+        extend(pattern, self.hidden(), Literal::from(true).into())
     }
+}
+
+fn extend(inner: GraphPattern, variable: Variable, expression: Expression) -> GraphPattern {
+    GraphPattern::Extend { inner: Box::new(inner), variable, expression }
 }
 
 fn lateral(left: GraphPattern, right: GraphPattern) -> GraphPattern {
     GraphPattern::Lateral { left: Box::new(left), right: Box::new(right) }
-}
-
-/// Makes `GROUP_CONCAT` take any term by its string, and count that against the memory limit.
-fn charge_concatenation(aggregate: &mut AggregateExpression) {
-    if let AggregateExpression::FunctionCall { name, expr, .. } = aggregate
-        && let AggregateFunction::GroupConcat { separator } = name
-    {
-        let separator = Literal::from(separator.as_ref().map_or(1, String::len) as u64);
-        let argument = std::mem::replace(expr, separator.clone().into());
-        *expr = Expression::FunctionCall(
-            Function::Custom(NamedNode::new_unchecked(RETAIN)),
-            vec![Expression::FunctionCall(Function::Str, vec![argument]), separator.into()],
-        );
-    }
 }

@@ -1,9 +1,11 @@
 //! What a graph pattern binds, and whether it may be given its neighbour's values.
 
 use hashbrown::HashSet;
-use oxrdf::Variable;
-use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::NamedNodePattern;
+use oxrdf::{Term, Variable};
+use spargebra::algebra::{
+    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression,
+};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 pub(super) type Variables = HashSet<Variable>;
 
@@ -59,9 +61,9 @@ pub(super) fn certain(pattern: &GraphPattern) -> Variables {
 pub(super) fn accepts(pattern: &GraphPattern, given: &Variables) -> bool {
     use GraphPattern::*;
     // Whether `inner` would bind all of these by itself, so that giving them changes nothing.
-    let covers = |inner: &GraphPattern, used: Option<Variables>| {
-        used.map(|used| &used & given)
-            .is_some_and(|shared| shared.is_empty() || shared.is_subset(&certain(inner)))
+    let covers = |inner: &GraphPattern, used: Variables| {
+        let shared = &used & given;
+        shared.is_empty() || shared.is_subset(&certain(inner))
     };
     match pattern {
         Bgp { .. } | Path { .. } | Values { .. } => true,
@@ -77,11 +79,43 @@ pub(super) fn accepts(pattern: &GraphPattern, given: &Variables) -> bool {
         }
         LeftJoin { left, right, expression } => {
             expression.as_ref().is_none_or(|condition| covers(left, mentioned(condition)))
-                && covers(left, Some(possible(right)))
+                && covers(left, possible(right))
                 && accepts(left, given)
                 && accepts(right, given)
         }
         _ => false,
+    }
+}
+
+/// The solution that a path has by not moving from a constant end, as a table.
+pub(super) fn standstill(pattern: &GraphPattern) -> Option<(TermPattern, GraphPattern)> {
+    fn may_be_empty(path: &PropertyPathExpression) -> bool {
+        use PropertyPathExpression::*;
+        match path {
+            ZeroOrMore(_) | ZeroOrOne(_) => true,
+            Reverse(inner) | OneOrMore(inner) => may_be_empty(inner),
+            Alternative(left, right) => may_be_empty(left) || may_be_empty(right),
+            NamedNode(_) | Sequence(..) | NegatedPropertySet(_) => false,
+        }
+    }
+    let GraphPattern::Path { subject, path, object } = pattern else { return None };
+    let constant = |end: &TermPattern| GroundTerm::try_from(Term::try_from(end.clone()).ok()?).ok();
+    let (end, other) =
+        if constant(subject).is_some() { (subject, object) } else { (object, subject) };
+    let term = constant(end).filter(|_| may_be_empty(path))?;
+    let (variables, row) = match other {
+        TermPattern::Variable(variable) => (vec![variable.clone()], vec![Some(term)]),
+        _ if other == end => (Vec::new(), Vec::new()),
+        _ => return None,
+    };
+    Some((end.clone(), GraphPattern::Values { variables, bindings: vec![row] }))
+}
+
+/// Whether it only joins triple patterns and paths.
+pub(super) fn is_plain(pattern: &GraphPattern) -> bool {
+    match pattern {
+        GraphPattern::Join { left, right } => is_plain(left) && is_plain(right),
+        _ => matches!(pattern, GraphPattern::Bgp { .. } | GraphPattern::Path { .. }),
     }
 }
 
@@ -90,7 +124,8 @@ pub(super) fn is_anchored(pattern: &GraphPattern) -> bool {
     use GraphPattern::*;
     let is_harmless = |side: &GraphPattern| matches!(side, Values { .. }) || is_anchored(side);
     match pattern {
-        Bgp { .. } | Path { .. } => true,
+        Bgp { patterns } => !patterns.is_empty(),
+        Path { .. } => standstill(pattern).is_none(),
         Join { left, right } => match (&**left, &**right) {
             (Values { .. }, other) | (other, Values { .. }) => is_anchored(other),
             _ => is_anchored(left) && is_anchored(right),
@@ -104,21 +139,45 @@ pub(super) fn is_anchored(pattern: &GraphPattern) -> bool {
     }
 }
 
-/// The variables of an expression, unless it has an `EXISTS`.
-fn mentioned(expression: &Expression) -> Option<Variables> {
-    // The one walk over expressions is for changing them, and this is rare enough to copy.
-    let mut expression = expression.clone();
-    let (mut found, mut pending) = (Variables::new(), vec![&mut expression]);
-    while let Some(next) = pending.pop() {
-        match next {
-            Expression::Exists(_) => return None,
-            Expression::Variable(variable) | Expression::Bound(variable) => {
-                found.insert(variable.clone());
+/// Every variable in an expression, those within `EXISTS` too.
+fn mentioned(expression: &Expression) -> Variables {
+    // The one walk is for changing what it visits, and this is rare enough to copy.
+    mentioned_in(&mut GraphPattern::Filter { expr: expression.clone(), inner: Box::default() })
+}
+
+/// Every variable in a pattern.
+pub(super) fn mentioned_in(pattern: &mut GraphPattern) -> Variables {
+    let mut found = Variables::new();
+    walk(pattern, &mut |part| match part {
+        Part::Pattern(pattern) => found.extend(possible(pattern)),
+        Part::Expression(Expression::Variable(variable) | Expression::Bound(variable)) => {
+            found.insert(variable.clone());
+        }
+        Part::Expression(_) => {}
+    });
+    found
+}
+
+pub(super) enum Part<'a> {
+    Pattern(&'a mut GraphPattern),
+    Expression(&'a mut Expression),
+}
+
+/// Visits all that is in a pattern, each part before those inside it, without recursion.
+pub(super) fn walk(pattern: &mut GraphPattern, visit: &mut dyn FnMut(Part<'_>)) {
+    let mut patterns = vec![pattern];
+    while let Some(pattern) = patterns.pop() {
+        visit(Part::Pattern(pattern));
+        let (inside, mut expressions) = children(pattern);
+        patterns.extend(inside);
+        while let Some(expression) = expressions.pop() {
+            visit(Part::Expression(expression));
+            match expression {
+                Expression::Exists(pattern) => patterns.push(pattern),
+                _ => expressions.extend(operands(expression)),
             }
-            _ => pending.extend(operands(next)),
         }
     }
-    Some(found)
 }
 
 pub(crate) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
@@ -149,7 +208,7 @@ pub(crate) fn children(
     pattern: &mut GraphPattern,
 ) -> (Vec<&mut GraphPattern>, Vec<&mut Expression>) {
     use GraphPattern::*;
-    use spargebra::algebra::{AggregateExpression, OrderExpression};
+
     match pattern {
         Bgp { .. } | Path { .. } | Values { .. } => (Vec::new(), Vec::new()),
         Join { left, right }

@@ -1,5 +1,6 @@
 //! From a request's text to its algebra, on a stack that is deep enough for it.
 
+mod mistake;
 mod pragma;
 mod scan;
 mod tokens;
@@ -8,12 +9,13 @@ pub use scan::{MAX_NESTING, MAX_OPERATORS};
 
 use crate::Error;
 use crate::vocabulary::PREFIXES;
+use mistake::Mistake;
 use pie_formats::Prefixes;
-use scan::{Scan, scan};
-use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
-use std::borrow::Cow;
+use scan::{Edit, Scan, scan};
+use spargebra::{GraphUpdateOperation, Query, SparqlParser, SparqlSyntaxError, Update};
+use std::ops::Range;
 use std::thread;
-use tokens::{Token, tokens};
+use tokens::tokens;
 
 /// What each level of a syntax tree or of a plan may take, with room to spare.
 const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 96 << 10 } else { 24 << 10 };
@@ -52,53 +54,69 @@ impl<'a> Text<'a> {
     }
 
     pub fn query(&self, parser: SparqlParser) -> Result<Query, Error> {
-        let respelled = self.respelled();
-        parser.parse_query(&respelled).map_err(|error| self.locate(&respelled, &error))
+        self.parse(&(0..self.text.len()), &parser, SparqlParser::parse_query)
     }
 
-    pub fn update(&self, parser: SparqlParser) -> Result<Update, Error> {
-        let respelled = self.respelled();
-        parser.parse_update(&respelled).map_err(|error| self.locate(&respelled, &error))
-    }
-
-    fn respelled(&self) -> Cow<'a, str> {
-        if self.scan.edits.is_empty() {
-            return self.text.into();
+    /// Each operation, and whether it is an `ADD`, a `COPY` or a `MOVE`. The parser turns those
+    /// into plain operations, which would read every graph and the inferences.
+    pub fn update(&self, mut parser: SparqlParser) -> Result<Vec<(Update, bool)>, Error> {
+        let mut updates = Vec::new();
+        for segment in &self.scan.segments {
+            let update = self.parse(&segment.range, &parser, SparqlParser::parse_update)?;
+            updates.push((update, segment.is_transfer));
+            for (prefix, iri) in &segment.declarations {
+                let resolve = format!("CREATE GRAPH {}", &self.text[iri.clone()]);
+                let resolved =
+                    parser.clone().parse_update(&resolve).map(|update| update.operations);
+                let Ok([GraphUpdateOperation::Create { graph, .. }]) = resolved.as_deref() else {
+                    return Err(refusal(self.text, iri.start, "this is not a valid IRI"));
+                };
+                parser = match prefix.clone().map(|name| self.text[name].trim_end_matches(':')) {
+                    Some(name) => parser.with_prefix(name, graph.as_str()),
+                    None => parser.with_base_iri(graph.as_str()),
+                }
+                .map_err(|error| refusal(self.text, iri.start, &error.to_string()))?;
+            }
         }
-        let (mut respelled, mut at) = (String::with_capacity(self.text.len()), 0);
-        for edit in &self.scan.edits {
+        Ok(updates)
+    }
+
+    /// Parses a range as it is respelled, and places an error in the user's text.
+    fn parse<T>(
+        &self,
+        range: &Range<usize>,
+        parser: &SparqlParser,
+        parse: impl Fn(SparqlParser, &str) -> Result<T, SparqlSyntaxError>,
+    ) -> Result<T, Error> {
+        let before = |end| self.scan.edits.partition_point(|edit| edit.range.start < end);
+        let edits = &self.scan.edits[before(range.start)..before(range.end)];
+        let (mut respelled, mut at) = (String::with_capacity(range.len()), range.start);
+        for edit in edits {
             respelled.extend([&self.text[at..edit.range.start], &edit.text]);
             at = edit.range.end;
         }
-        (respelled + &self.text[at..]).into()
-    }
-
-    /// The parser's error, at its place in the user's text.
-    fn locate(&self, respelled: &str, error: &SparqlSyntaxError) -> Error {
-        let message = error.to_string();
-        let Some((mut at, expected)) = split_place(respelled, &message) else {
-            return Error::Invalid(message);
-        };
-        for edit in &self.scan.edits {
-            if at <= edit.range.start {
-                break;
-            }
-            at = (at + edit.range.len()).saturating_sub(edit.text.len()).max(edit.range.start);
-        }
-        let at = self.text.floor_char_boundary(at);
-        // The parser gives the farthest place that it reached, often the end of the faulty token.
-        let near = tokens(self.text).take_while(|(_, range)| range.start <= at).last();
-        let Some((token, range)) = near else { return refusal(self.text, at, "it is empty") };
-        let spelling: String = self.text[range.clone()].chars().take(40).collect();
-        let spelling = spelling.escape_debug().to_string().replace("\\\"", "\"");
-        let message = if expected.contains("Prefix not found") && token == Token::Name {
-            format!("the prefix of `{spelling}` is not declared")
-        } else if self.text[at..].trim().is_empty() {
-            format!("unexpected end after `{spelling}`; {}", shorten(expected))
-        } else {
-            format!("near `{spelling}`, {}", shorten(expected))
-        };
-        refusal(self.text, if at <= range.end { range.start } else { at }, &message)
+        respelled.push_str(&self.text[at..range.end]);
+        parse(parser.clone(), &respelled).map_err(|error| {
+            let retry = |text: &str| parse(parser.clone(), text).err();
+            let Some((offset, message)) = mistake::locate(&respelled, &error, parser, retry) else {
+                return Error::Invalid(error.to_string());
+            };
+            let at = edits.iter().fold(range.start + offset, |at, Edit { range, text }| {
+                let shifted = (at + range.len()).saturating_sub(text.len());
+                if at <= range.start { at } else { shifted.max(range.start) }
+            });
+            let at = self.text.floor_char_boundary(at);
+            let token = tokens(&self.text[at..]).next().map_or(0..0, |(_, range)| range);
+            let spelling = self.text[at..][token].chars().take(40);
+            let spelling: String = spelling.map(|c| if c.is_control() { ' ' } else { c }).collect();
+            let message = match message {
+                Mistake::End => "unexpected end".to_owned(),
+                Mistake::Token => format!("unexpected `{spelling}`"),
+                Mistake::Prefix => format!("the prefix of `{spelling}` is not declared"),
+                Mistake::Rule(rule) => rule,
+            };
+            refusal(self.text, at, &message)
+        })
     }
 }
 
@@ -123,26 +141,6 @@ pub(crate) fn parser(namespaces: &Prefixes, base: Option<&str>) -> Result<Sparql
         .chain(valid)
         .try_fold(parser, |parser, (name, iri)| parser.with_prefix(name, iri))
         .map_err(|error| Error::Invalid(error.to_string()))
-}
-
-/// Splits `error at LINE:COLUMN: expected …` into an offset in `text` and the rest.
-fn split_place<'m>(text: &str, message: &'m str) -> Option<(usize, &'m str)> {
-    let (place, expected) = message.strip_prefix("error at ")?.split_once(": ")?;
-    let (line, column) = place.split_once(':')?;
-    let [line, column] = [line, column].map(|number| number.parse::<usize>().ok()?.checked_sub(1));
-    let start: usize = text.split_inclusive('\n').take(line?).map(str::len).sum();
-    let within: usize = text[start..].chars().take(column?).map(char::len_utf8).sum();
-    Some((start + within, expected))
-}
-
-/// Drops the character classes from the parser's list of what it expected.
-fn shorten(expected: &str) -> String {
-    let Some(list) = expected.strip_prefix("expected one of ") else { return expected.into() };
-    let choices: Vec<_> = list.split(", ").filter(|choice| !choice.starts_with('[')).collect();
-    match choices.len() {
-        0 => "which is not complete".into(),
-        _ => format!("expected {}", choices[..choices.len().min(12)].join(", ")),
-    }
 }
 
 /// A syntax error at this byte of `text`.

@@ -6,7 +6,7 @@
 
 use super::tokens::{self, Token, tokens};
 use crate::Error;
-use crate::vocabulary::{REPLACE, RULESET_NAME, SYS, TRANSFER};
+use crate::vocabulary::{REPLACE, RULESET_NAME};
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -23,8 +23,20 @@ pub(super) struct Edit {
     pub text: String,
 }
 
+/// One operation of an update, with the declarations before it. The parser takes those only at the
+/// start of its text, so each is parsed alone.
+#[derive(Default)]
+pub(super) struct Segment {
+    pub range: Range<usize>,
+    /// Each prefix, or `None` for the base, with its IRI.
+    pub declarations: Vec<(Option<Range<usize>>, Range<usize>)>,
+    /// Whether it is an `ADD`, a `COPY` or a `MOVE`.
+    pub is_transfer: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Scan {
+    pub segments: Vec<Segment>,
     /// In order, and not overlapping.
     pub edits: Vec<Edit>,
     /// A bound on the depth of the syntax tree.
@@ -50,48 +62,42 @@ struct Scanner<'a> {
     reread: u64,
     /// The last two tokens, the latest first.
     before: [(Token, Range<usize>); 2],
-    /// The prefixes that stand for `sys:`.
-    system: Vec<&'a str>,
-    in_transfer: bool,
 }
 
 pub(super) fn scan(text: &str, is_update: bool) -> Result<Scan, Error> {
     let mut scanner = Scanner {
         text,
-        scan: Scan::default(),
+        scan: Scan {
+            segments: vec![Segment { range: 0..text.len(), ..Segment::default() }],
+            ..Scan::default()
+        },
         open: Vec::new(),
         next: Bracket { mark: 0, is_data: false, doublings: 0 },
         operators: 0,
         reread: 0,
         before: [(Token::Other, 0..0), (Token::Other, 0..0)],
-        system: vec!["sys:"],
-        in_transfer: false,
     };
     for (token, range) in tokens(text) {
         scanner.measure(token, &range).map_err(|why| super::refusal(text, range.start, &why))?;
         if is_update {
-            scanner.respell_update(token, &range);
+            scanner.note_update(token, &range);
         }
         scanner.respell(token, &range);
         scanner.before.swap(0, 1);
         scanner.before[0] = (token, range);
     }
-    let Scan { mut edits, depth } = scanner.scan;
+    let Scan { mut edits, depth, segments } = scanner.scan;
     let pragmas = super::pragma::edits(text)?;
     let depth = depth + pragmas.len().min(MAX_NESTING);
     edits.extend(pragmas);
     edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
-    Ok(Scan { edits, depth })
+    Ok(Scan { edits, depth, segments })
 }
 
-impl<'a> Scanner<'a> {
+impl Scanner<'_> {
     fn is_word(&self, (token, range): &(Token, Range<usize>), words: &[&str]) -> bool {
         *token == Token::Word
             && words.iter().any(|word| self.text[range.clone()].eq_ignore_ascii_case(word))
-    }
-
-    fn spelling(&self, back: usize) -> &'a str {
-        &self.text[self.before[back].1.clone()]
     }
 
     fn measure(&mut self, token: Token, range: &Range<usize>) -> Result<(), String> {
@@ -166,42 +172,31 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn respell_update(&mut self, token: Token, range: &Range<usize>) {
-        let text = self.text;
-        let spelling = &text[range.clone()];
-        if token == Token::Iri && self.is_word(&self.before[1], &["PREFIX"]) {
-            let prefix = self.spelling(0);
-            self.system.retain(|known| *known != prefix);
-            self.system.extend((spelling[1..spelling.len() - 1] == *SYS).then_some(prefix));
-        } else if token == Token::Iri && spelling.starts_with("<_:") {
+    fn note_update(&mut self, token: Token, range: &Range<usize>) {
+        let here = (token, range.clone());
+        let is_transfer = self.is_word(&here, &["ADD", "COPY", "MOVE"]);
+        let declared = match token {
+            Token::Iri if self.is_word(&self.before[0], &["BASE"]) => Some(None),
+            Token::Iri if self.is_word(&self.before[1], &["PREFIX"]) => {
+                Some(Some(self.before[0].1.clone()))
+            }
+            _ => None,
+        };
+        let spelling = &self.text[range.clone()];
+        if let Some(name) = spelling.strip_prefix("<_:").filter(|_| token == Token::Iri) {
             let mut iri = format!("<{RULESET_NAME}");
-            for byte in spelling[3..spelling.len() - 1].bytes() {
+            for byte in name.trim_end_matches('>').bytes() {
                 let _ = write!(iri, "{byte:02x}");
             }
             self.edit(range.clone(), iri + ">");
-        } else if self.is_command(token, spelling) && self.spelling(0).starts_with("_:") {
-            // Clients reuse one label in several operations, which SPARQL forbids.
-            self.edit(self.before[0].1.clone(), "[]");
-        } else if spelling.starts_with("_:") && self.is_command(self.before[0].0, self.spelling(0))
+        } else if let Some(segment) = self.scan.segments.last_mut().filter(|_| self.open.is_empty())
         {
-            self.edit(range.clone(), "[]");
-        } else if self.open.is_empty() {
-            // The parser turns these three into plain operations on the default graph, which
-            // would read every graph and the inferences.
-            if self.is_word(&(token, range.clone()), &["ADD", "COPY", "MOVE"]) {
-                self.in_transfer = true;
-                self.edit(range.start..range.start, format!("CREATE GRAPH <{}>;", TRANSFER[0]));
-            } else if token == Token::Mark(b';') && std::mem::take(&mut self.in_transfer) {
-                self.edit(range.start..range.start, format!(";CREATE GRAPH <{}>", TRANSFER[1]));
+            segment.is_transfer |= is_transfer;
+            segment.declarations.extend(declared.map(|name| (name, range.clone())));
+            if token == Token::Mark(b';') {
+                let end = std::mem::replace(&mut segment.range.end, range.start);
+                self.scan.segments.push(Segment { range: range.end..end, ..Segment::default() });
             }
-        }
-    }
-
-    fn is_command(&self, token: Token, spelling: &str) -> bool {
-        match token {
-            Token::Iri => spelling[1..].starts_with(SYS),
-            Token::Name => self.system.iter().any(|prefix| spelling.starts_with(prefix)),
-            _ => false,
         }
     }
 }

@@ -9,10 +9,11 @@ mod modify;
 
 use crate::budget::Budget;
 use crate::text::{Text, parser};
-use crate::vocabulary::{NIL, TRANSFER};
+use crate::vocabulary::{NIL, SYS};
 use crate::{Error, FetchError, Fetched, UpdateOptions};
 use changes::{Changes, graph_id};
-use oxrdf::{NamedNode, NamedNodeRef};
+use hashbrown::HashMap;
+use oxrdf::{NamedNode, NamedNodeRef, TermRef};
 use pie_plan::kernel::NONE;
 use pie_runtime::batch::Batch;
 use pie_runtime::io::{Input, Loader};
@@ -39,20 +40,18 @@ pub fn update(
         Some(Arc::new(move || limits.check().is_err() || outer.as_ref().is_some_and(|own| own())));
     let run = |transaction: &mut Transaction| {
         let parser = parser(transaction.namespaces(), options.query.base.as_deref())?;
-        let update = text.update(parser)?;
-        if update.operations.iter().any(commands::opens_schema) {
+        let updates = text.update(parser)?;
+        let operations = || updates.iter().flat_map(|(update, _)| &update.operations);
+        refuse_shared_labels(operations())?;
+        if operations().any(commands::opens_schema) {
             transaction.schema_transaction()?;
         }
-        let base = update.base_iri.map(|base| base.into_inner());
-        let mut request = Request {
-            transaction,
-            options,
-            budget: &budget,
-            depth: text.depth(),
-            base,
-            transfers: false,
-        };
-        update.operations.into_iter().try_for_each(|operation| request.run(operation))
+        updates.into_iter().try_for_each(|(update, transfers)| {
+            let (depth, base) = (text.depth(), update.base_iri.map(|base| base.into_inner()));
+            let mut request =
+                Request { transaction, options, budget: &budget, depth, base, transfers };
+            update.operations.into_iter().try_for_each(|operation| request.run(operation))
+        })
     };
     let outcome = text.on_deep_stack(|| transaction.atomically(run));
     transaction.control_mut().cancel = own;
@@ -100,10 +99,6 @@ impl Request<'_> {
             GraphUpdateOperation::Load { silent, source, destination } => {
                 let loaded = self.load(&source, named(destination));
                 if silent { Ok(()) } else { loaded }
-            }
-            GraphUpdateOperation::Create { graph, .. } if TRANSFER.contains(&graph.as_str()) => {
-                self.transfers = graph == TRANSFER[0];
-                Ok(())
             }
             // A graph exists while it has statements, so there is nothing to create.
             GraphUpdateOperation::Create { silent: true, .. } => Ok(()),
@@ -168,6 +163,25 @@ impl Request<'_> {
             FetchError::Failed(why) => Error::Invalid(why),
         })
     }
+}
+
+/// SPARQL forbids one label in two `INSERT DATA`s. Clients do use one for all their commands.
+fn refuse_shared_labels<'a>(
+    operations: impl Iterator<Item = &'a GraphUpdateOperation>,
+) -> Result<(), Error> {
+    let mut owners = HashMap::new();
+    for (number, operation) in operations.enumerate() {
+        let GraphUpdateOperation::InsertData { data } = operation else { continue };
+        let statements = data.iter().filter(|quad| !quad.predicate.as_str().starts_with(SYS));
+        let ends = statements.flat_map(|quad| [TermRef::from(&quad.subject), quad.object.as_ref()]);
+        let mut nodes = ends.filter(TermRef::is_blank_node);
+        if let Some(node) = nodes.find(|node| *owners.entry(*node).or_insert(number) != number) {
+            return Err(Error::Invalid(format!(
+                "two operations cannot share the blank node {node}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn named(graph: GraphName) -> Option<NamedNode> {

@@ -120,7 +120,7 @@ impl Graph {
         }
     }
 
-    /// A node's derivations whose premises can all be proved without the node itself.
+    /// A node's derivations whose premises can all be proved without the node itself or the goal.
     pub fn well_founded(&self, banned: usize) -> Vec<usize> {
         let own = &self.nodes[banned].derivations;
         let height = self.height(banned).unwrap_or(0);
@@ -131,8 +131,9 @@ impl Graph {
             return own.clone();
         }
         let mut open: Vec<_> = self.derivations.iter().map(|own| own.premises.len()).collect();
+        // The two count as done, so that nothing follows from them.
         let mut is_proved = vec![false; self.nodes.len()];
-        is_proved[banned] = true;
+        (is_proved[0], is_proved[banned]) = (true, true);
         let grounded = (0..self.nodes.len()).filter(|node| self.nodes[*node].ground.is_some());
         let bare = self.derivations.iter().filter(|own| own.premises.is_empty());
         let mut pending: Vec<_> = grounded.chain(bare.map(|own| own.conclusion)).collect();

@@ -1,0 +1,88 @@
+//! Readies expressions for spareval, whose time to prepare one grows with the square of its depth.
+
+use super::variables::operands;
+use super::{Planner, Scope};
+use crate::Error;
+use crate::vocabulary::{REPLACE, RETAIN};
+use oxrdf::{Literal, NamedNode};
+use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function};
+use std::mem::{discriminant, replace};
+
+/// The deepest expression. A chain of `||` or `&&` counts only as the logarithm of its length.
+const MAX_DEPTH: usize = 256;
+
+impl Planner<'_> {
+    /// `scope` gives what surrounds an `EXISTS`.
+    pub(super) fn expression(
+        &mut self,
+        expression: &mut Expression,
+        scope: &dyn Fn() -> Scope,
+        depth: usize,
+    ) -> Result<(), Error> {
+        self.count()?;
+        if depth > MAX_DEPTH {
+            return Err(Error::Invalid(format!(
+                "an expression is more than {MAX_DEPTH} operators deep"
+            )));
+        }
+        let copies = self.copies;
+        match expression {
+            Expression::Exists(pattern) => return self.pattern(pattern, &scope()),
+            Expression::Or(..) => balance(expression, Expression::Or),
+            Expression::And(..) => balance(expression, Expression::And),
+            Expression::In(_, list) => self.copies = copies.saturating_mul(list.len().max(1)),
+            Expression::FunctionCall(function, arguments) if matches!(&*function, Function::Custom(iri) if *iri == REPLACE) =>
+            {
+                if !(3..=4).contains(&arguments.len()) {
+                    return Err(Error::Invalid("REPLACE takes 3 or 4 arguments".into()));
+                }
+                *function = Function::Replace;
+            }
+            _ => {}
+        }
+        for operand in operands(expression) {
+            self.expression(operand, scope, depth + 1)?;
+            self.copies = copies;
+        }
+        Ok(())
+    }
+}
+
+/// Regroups a chain of one associative operator as a balanced tree.
+fn balance(chain: &mut Expression, operator: fn(Box<Expression>, Box<Expression>) -> Expression) {
+    let kind = discriminant(chain);
+    let (mut members, mut pending) = (Vec::new(), vec![replace(chain, Literal::from(true).into())]);
+    while let Some(next) = pending.pop() {
+        let is_link = discriminant(&next) == kind;
+        match next {
+            Expression::Or(left, right) | Expression::And(left, right) if is_link => {
+                pending.extend([*right, *left])
+            }
+            member => members.push(member),
+        }
+    }
+    while members.len() > 1 {
+        let mut level = std::mem::take(&mut members).into_iter();
+        while let Some(left) = level.next() {
+            members.push(match level.next() {
+                Some(right) => operator(Box::new(left), Box::new(right)),
+                None => left,
+            });
+        }
+    }
+    *chain = members.remove(0);
+}
+
+/// Makes `GROUP_CONCAT` take any term by its string, and count that against the memory limit.
+pub(super) fn charge_concatenation(aggregate: &mut AggregateExpression) {
+    if let AggregateExpression::FunctionCall { name, expr, .. } = aggregate
+        && let AggregateFunction::GroupConcat { separator } = name
+    {
+        let separator = Literal::from(separator.as_ref().map_or(1, String::len) as u64);
+        let argument = replace(expr, separator.clone().into());
+        *expr = Expression::FunctionCall(
+            Function::Custom(NamedNode::new_unchecked(RETAIN)),
+            vec![Expression::FunctionCall(Function::Str, vec![argument]), separator.into()],
+        );
+    }
+}

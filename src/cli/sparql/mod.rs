@@ -1,0 +1,55 @@
+//! The commands that take SPARQL.
+
+pub mod query;
+mod table;
+#[cfg(feature = "storage")]
+pub mod update;
+
+use crate::outcome::Failure;
+use pie_sparql::{Limits, QueryOptions};
+use std::io::Read;
+use std::time::Duration;
+
+/// The limits on a request.
+#[derive(clap::Args)]
+struct Request {
+    /// Give up after this many seconds, not counting loading and reasoning before it
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+
+    /// Give up if sorting, grouping and joining need more than this many MiB
+    #[arg(long, value_name = "MIB")]
+    max_memory: Option<usize>,
+}
+
+impl Request {
+    fn options(&self) -> QueryOptions {
+        let memory = self.max_memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
+        let limits = Limits { timeout: self.timeout, memory, cancel: None };
+        QueryOptions { limits, ..QueryOptions::default() }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    number.ok_or("not a number of seconds")
+}
+
+/// The text of a request: the argument itself, or for `@FILE` what that file holds.
+fn text_of(argument: &str) -> Result<String, Failure> {
+    let Some(path) = argument.strip_prefix('@') else { return Ok(argument.to_owned()) };
+    let unreadable =
+        |cause: &dyn std::fmt::Display| Failure::usage(format!("cannot read {path}: {cause}"));
+    let mut bytes = Vec::new();
+    let read = match path {
+        "-" => std::io::stdin().read_to_end(&mut bytes),
+        _ => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
+    };
+    read.map_err(|cause| unreadable(&cause))?;
+    let decoded = pie_formats::decode_text(&bytes).map_err(|cause| unreadable(&cause))?;
+    String::from_utf8(decoded.into_owned()).map_err(|cause| {
+        let valid = &cause.as_bytes()[..cause.utf8_error().valid_up_to()];
+        let line = valid.split(|byte| *byte == b'\n').count();
+        unreadable(&format_args!("line {line} is not UTF-8; save the file in that encoding"))
+    })
+}
