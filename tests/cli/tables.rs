@@ -40,3 +40,10 @@ fn a_table_that_the_rules_cannot_read_is_refused() {
         .pie(&INFER.replace("t;1.csv", "gone.csv"))
         .fails(2, &["gone.csv", "not found"]);
 }
+
+#[test]
+fn a_missing_table_and_an_empty_file_get_warnings() {
+    let run = folder("[?x, :a, ?a] :- :t(?x, ?a)", "")
+        .pie("infer -r r.dlog --engine interpreted t;1.csv");
+    run.fails(0, &["warning: t;1.csv is empty", "/t> as a table of 2 columns, and it has no rows"]);
+}

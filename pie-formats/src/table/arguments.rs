@@ -47,15 +47,8 @@ pub(super) fn plan(sheet: &mut Sheet<'_>, options: &TableOptions) -> Result<Vec<
             (None, &[Part::Column(column)]) => {
                 let numbers = types::notation(sheet, column, options.decimal, has_decimal_commas)?;
                 let datatype = types::datatype(sheet, column, numbers);
-                if datatype == xsd::STRING
-                    && let Some((line, cell)) = types::misfit(sheet, column)
-                {
-                    let note = format!(
-                        "column {} is read as strings because of {:?}",
-                        column + 1,
-                        &cell[..cell.floor_char_boundary(60)]
-                    );
-                    sheet.notes.push((line, note));
+                if datatype == xsd::STRING {
+                    sheet.notes.extend(types::doubt(sheet, column));
                 }
                 notation = numbers.flatten();
                 Kind::Typed(datatype.into())

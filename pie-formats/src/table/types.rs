@@ -128,11 +128,44 @@ pub(super) fn datatype(
     [xsd::BOOLEAN, xsd::DATE, xsd::DATE_TIME].into_iter().find(fits).unwrap_or(xsd::STRING)
 }
 
-/// The first value that keeps a column of mostly numbers or dates from being one.
-pub(super) fn misfit<'s>(sheet: &'s Sheet<'_>, column: usize) -> Option<(u64, &'s str)> {
+/// Why a column of strings may have been meant to hold numbers or dates, with the line that shows it.
+pub(super) fn doubt(sheet: &Sheet<'_>, column: usize) -> Option<(u64, String)> {
     let fits = |cell: &str| numeric(cell).is_some() || cell.parse::<Date>().is_ok();
-    let mut misfits = values(sheet, column).filter(|(_, cell)| !fits(cell));
-    (misfits.clone().count() * 2 <= values(sheet, column).count()).then(|| misfits.next())?
+    let misfits = values(sheet, column).filter(|(_, cell)| !fits(cell));
+    let (line, first) = misfits.clone().next()?;
+    let all = |test: fn(&str) -> bool| misfits.clone().all(|(_, cell)| test(cell));
+    let reason = if all(is_like_date) {
+        "is not a date of the form 2019-03-01"
+    } else if all(is_like_amount) {
+        "is not a plain number"
+    } else if misfits.clone().count() * 2 <= values(sheet, column).count() {
+        "is unlike the others"
+    } else {
+        return None;
+    };
+    let shown = &first[..first.floor_char_boundary(60)];
+    Some((line, format!("column {} is read as strings, since {shown:?} {reason}", column + 1)))
+}
+
+/// Such as `01/03/2019` and `1 Mar 2019`, which are read differently from country to country.
+fn is_like_date(text: &str) -> bool {
+    let parts: Vec<_> =
+        text.split(['/', '.', '-', ' ', ',']).filter(|it| !it.is_empty()).take(3).collect();
+    let count = |length: &[usize]| {
+        parts.iter().filter(|it| is_digits(it) && length.contains(&it.len())).count()
+    };
+    let has_slashes = text.matches('/').count() == 2;
+    parts.len() == 3
+        && ((count(&[4]) == 1 && count(&[1, 2]) > 0) || (has_slashes && count(&[1, 2]) == 3))
+}
+
+/// Such as `$1,200`, `15%` and `3 kg`.
+fn is_like_amount(text: &str) -> bool {
+    let number = match text.split_once(' ') {
+        Some((number, unit)) if unit.len() <= 3 => number,
+        _ => text.trim_matches(['$', '€', '£', '¥', '%']),
+    };
+    number != text && ['.', ','].into_iter().any(|mark| plain(number, Some(mark)).is_some())
 }
 
 /// A value as a literal of this datatype spells it, unless it plainly is none.

@@ -117,3 +117,26 @@ fn faults_and_doubts_are_refused_at_their_line() {
     }
     assert!(read(b"a\nZo\xEB", "").starts_with("t.csv:2:3: is not UTF-8"));
 }
+
+#[test]
+fn strings_that_look_like_values_get_a_note() {
+    let notes = |cells| {
+        let text = format!("a\n{cells}");
+        Input::reader("t", text.as_bytes())
+            .table(&TableOptions::default(), |_| Ok(()))
+            .unwrap()
+            .notes
+            .concat()
+    };
+    assert_eq!(
+        notes("1\nn/a"),
+        "t:3: column 1 is read as strings, since \"n/a\" is unlike the others"
+    );
+    for date in ["01/03/2019", "3/1/19", "01.03.2019", "1 Mar 2019", "2019/03/01 10:00"] {
+        assert!(notes(date).ends_with("is not a date of the form 2019-03-01"), "{date}");
+    }
+    for amount in ["$72000", "15%", "3.5 kg"] {
+        assert!(notes(amount).ends_with("is not a plain number"), "{amount}");
+    }
+    assert_eq!(notes("007\n12") + &notes("Ines\n1.2.3"), "");
+}

@@ -22,6 +22,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    args.files.refuse_tables()?;
     if args.files.paths.is_empty() {
         return Err(Failure::usage(
             "there is nothing to delete; name a FILE, or `-` for standard input",

@@ -1,7 +1,7 @@
 //! The data files of a command.
 
 use super::tables::{self, Binding};
-use crate::outcome::Failure;
+use crate::outcome::{Failure, tell};
 use crate::progress::Progress;
 use pie_runtime::io::{Format, Input, Loaded, Loader};
 use pie_runtime::store::Transaction;
@@ -48,6 +48,16 @@ impl Files {
         self.base.iter().fold(Input::argument(path), Input::with_base)
     }
 
+    /// Fails if there are tables, for a command that has no use for them.
+    #[cfg(feature = "storage")]
+    pub fn refuse_tables(&self) -> Result<(), Failure> {
+        if self.tables.is_empty() {
+            Ok(())
+        } else {
+            Err(Failure::usage("this command does not take `--table`"))
+        }
+    }
+
     /// Reads every RDF file with `loader`.
     pub fn read(&self, loader: Loader<'_>) -> Result<Loaded, Failure> {
         self.read_paths(&self.paths, loader)
@@ -66,6 +76,9 @@ impl Files {
             let input = self.input(path).with_format(self.input_format);
             progress.set(format!("reading {}", input.name().escape_debug()));
             loader.read(input)?;
+            if path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0) {
+                tell(&format!("warning: {} is empty\n", path.display()));
+            }
         }
         Ok(loader.finish())
     }
