@@ -139,16 +139,7 @@ impl Snapshot {
 /// Inserts what a loader read, and binds the prefixes that are still free.
 pub fn insert_loaded(transaction: &mut store::Transaction, loaded: Loaded) {
     transaction.insert(loaded.batch);
-    bind_prefixes(transaction, &loaded.prefixes);
-}
-
-/// Binds the prefixes that are still free.
-pub fn bind_prefixes(transaction: &mut store::Transaction, prefixes: &Prefixes) {
-    for (prefix, iri) in prefixes {
-        if !transaction.namespaces().contains_key(prefix) {
-            transaction.set_namespace(prefix, Some(iri));
-        }
-    }
+    transaction.bind_prefixes(&loaded.prefixes);
 }
 
 /// Writes a selection of statements, with the prefixes of the data and then of the rules.

@@ -94,7 +94,7 @@ pub mod __private {
     pub use crate::builtin::levels;
     pub use crate::catalog::Catalog;
     #[cfg(feature = "formats")]
-    pub use crate::files::{bind_prefixes, insert_loaded, write};
+    pub use crate::files::{insert_loaded, write};
     pub use crate::named::text_of;
     #[cfg(feature = "compiler")]
     pub use crate::ruleset::check_combination;

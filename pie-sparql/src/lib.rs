@@ -14,6 +14,7 @@ mod evaluate;
 mod files;
 mod graphs;
 mod options;
+mod patterns;
 mod plan;
 mod query;
 mod text;
@@ -28,6 +29,7 @@ pub use files::{LocalFiles, file_path};
 pub use options::{
     Cancel, Dataset, Fetch, FetchError, Fetched, Limits, QueryOptions, Reasoning, UpdateOptions,
 };
+pub use patterns::patterns;
 pub use plan::MAX_PATTERNS;
 pub use query::{query, query_plan};
 pub use sparesults::QueryResultsFormat as ResultsFormat;

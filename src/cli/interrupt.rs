@@ -1,6 +1,7 @@
 //! Clears up when a signal ends the process: no compiler keeps running, and no half-written file
 //! stays. The process then dies of that signal, as its parent expects.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 /// Set when a signal is about to end the process.
@@ -27,6 +28,14 @@ pub fn postpone() -> Postponed {
     Postponed(())
 }
 
+static FIRST_CALL: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+
+/// Makes the first signal only call `stop`, for a command that can then end by itself.
+#[cfg(feature = "server")]
+pub fn first_call(stop: impl Fn() + Send + Sync + 'static) {
+    FIRST_CALL.get_or_init(|| Box::new(stop));
+}
+
 /// Never returns once a signal has come, so that it decides how the process ends.
 pub fn give_way() {
     while is_interrupted() {
@@ -49,7 +58,11 @@ pub fn watch() {
 
     let watcher = || {
         let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]).ok()?;
-        let signal = signals.forever().next()?;
+        let mut signal = signals.forever().next()?;
+        if let Some(stop) = FIRST_CALL.get() {
+            stop();
+            signal = signals.forever().next()?;
+        }
         IS_INTERRUPTED.store(true, Ordering::SeqCst);
         crate::rules::stop_builds();
         let since = Instant::now();

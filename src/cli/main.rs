@@ -19,6 +19,8 @@ mod profile;
 mod progress;
 mod rules;
 mod rulesets;
+#[cfg(feature = "server")]
+mod serve;
 #[cfg(feature = "sparql")]
 mod sparql;
 
@@ -75,6 +77,9 @@ enum Command {
     /// Change a store with a SPARQL update
     #[cfg(all(feature = "sparql", feature = "storage"))]
     Update(sparql::update::Args),
+    /// Serve repositories over HTTP, to SPARQL and GraphDB clients and a browser
+    #[cfg(feature = "server")]
+    Serve(Box<serve::Args>),
     /// Report errors and warnings in rule files
     Lint(lint::Args),
     /// Print the Rust or the plan made from rules, or build them as a plugin
@@ -110,6 +115,8 @@ impl Command {
             Self::Query(args) => sparql::query::run(args),
             #[cfg(all(feature = "sparql", feature = "storage"))]
             Self::Update(args) => sparql::update::run(args),
+            #[cfg(feature = "server")]
+            Self::Serve(args) => serve::run(args),
             Self::Lint(args) => lint::run(args),
             Self::Compile(args) => compile::run(args),
             Self::Rulesets(args) => rulesets::run(args),

@@ -123,6 +123,15 @@ impl Transaction {
         self.run_infallible(Operation::Namespace(prefix.to_owned(), iri.map(str::to_owned)));
     }
 
+    /// Binds those of a document's prefixes that are still free.
+    pub fn bind_prefixes(&mut self, prefixes: &BTreeMap<String, String>) {
+        for (prefix, iri) in prefixes {
+            if !self.namespaces().contains_key(prefix) {
+                self.set_namespace(prefix, Some(iri));
+            }
+        }
+    }
+
     /// Removes every prefix.
     pub fn clear_namespaces(&mut self) {
         self.run_infallible(Operation::ClearNamespaces);

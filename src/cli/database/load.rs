@@ -3,7 +3,6 @@
 use super::Writer;
 use crate::options::Files;
 use crate::outcome::{Answer, Failure, Outcome};
-use pie_reasoner::__private::bind_prefixes;
 use pie_runtime::io::Loader;
 use std::path::PathBuf;
 
@@ -30,7 +29,7 @@ pub fn run(args: &Args) -> Outcome {
     let mut transaction = args.writer.begin_or_create()?;
     let imported = args.files.read_paths(&args.imports, Loader::new(transaction.dictionary()))?;
     transaction.import(imported.batch);
-    bind_prefixes(&mut transaction, &imported.prefixes);
+    transaction.bind_prefixes(&imported.prefixes);
     args.files.load(&mut transaction)?;
     super::commit(transaction)?;
     Ok(Answer::Yes)

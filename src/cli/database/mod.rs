@@ -11,7 +11,7 @@ use crate::outcome::{Failure, tell};
 use crate::progress::Progress;
 use pie_reasoner::__private::name_of;
 use pie_runtime::store::{Commit, Error, Origin, Snapshot, StorageError, Store, Transaction, View};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The arguments of a command that changes statements.
@@ -38,13 +38,8 @@ impl Writer {
     /// A transaction on the store, which must exist.
     pub fn begin(&self) -> Result<Transaction, Failure> {
         let store = Store::open(&self.db, &*self.reasoning.compiler(), None)?;
-        let stored = store.snapshot();
-        self.refuse_other_rules(&stored)?;
-        let (options, mut transaction) =
-            (self.reasoning.over(stored.options().clone()), store.begin());
-        *transaction.control_mut() = options.control();
-        transaction.set_check(options.check);
-        self.prepare(transaction)
+        refuse_other_rules(&self.db, &self.reasoning, &store.snapshot())?;
+        self.prepare(begin(&store, &self.reasoning))
     }
 
     /// [`Self::begin`], on a new store if there is none.
@@ -52,9 +47,7 @@ impl Writer {
         if Store::exists(&self.db) {
             return self.begin();
         }
-        if self.db.exists() && !self.db.is_dir() {
-            return Err(Failure::usage(format!("--db: {} is not a folder", self.db.display())));
-        }
+        refuse_file(&self.db)?;
         let (ruleset, options) = (self.reasoning.ruleset()?, self.reasoning.options());
         match Store::create_on_commit(&self.db, &name_of(&ruleset), ruleset, options) {
             // Another command has just made it.
@@ -72,27 +65,47 @@ impl Writer {
         }
         Ok(transaction)
     }
+}
 
-    /// Options that would change what follows are not taken in passing, nor ignored.
-    fn refuse_other_rules(&self, stored: &Snapshot) -> Result<(), Failure> {
-        let (catalog, settings) = (stored.rulesets(), stored.reasoner().settings());
-        let (asked, name) = (self.reasoning.options(), catalog.default_name());
-        let ruleset = self.reasoning.ruleset_or(catalog.default_ruleset())?;
-        let switch = |is_on| if is_on { "on" } else { "off" };
-        let has = if catalog.name_of(&ruleset) != Some(name) {
-            format!("other rules than these (its ruleset is {name:?})")
-        } else if asked.same_as.is_some_and(|asked| asked != settings.same_as) {
-            format!("--same-as {}", switch(settings.same_as))
-        } else if asked.datatypes.is_some_and(|asked| asked != settings.datatypes) {
-            format!("--datatypes {}", switch(settings.datatypes))
-        } else {
-            return Ok(());
-        };
-        Err(Failure::usage(format!(
-            "the store in {} has {has}; leave the option out, or give it to `pie reinfer` first",
-            self.db.display()
-        )))
+/// A transaction under the limits and the check that were given, or else the store's.
+pub fn begin(store: &Store, reasoning: &Reasoning) -> Transaction {
+    let mut transaction = store.begin();
+    let options = reasoning.over(transaction.options().clone());
+    *transaction.control_mut() = options.control();
+    transaction.set_check(options.check);
+    transaction
+}
+
+pub fn refuse_file(folder: &Path) -> Result<(), Failure> {
+    if folder.exists() && !folder.is_dir() {
+        return Err(Failure::usage(format!("--db: {} is not a folder", folder.display())));
     }
+    Ok(())
+}
+
+/// Options that would change what follows are not taken in passing, nor ignored.
+pub fn refuse_other_rules(
+    folder: &Path,
+    reasoning: &Reasoning,
+    stored: &Snapshot,
+) -> Result<(), Failure> {
+    let (catalog, settings) = (stored.rulesets(), stored.reasoner().settings());
+    let (asked, name) = (reasoning.options(), catalog.default_name());
+    let ruleset = reasoning.ruleset_or(catalog.default_ruleset())?;
+    let switch = |is_on| if is_on { "on" } else { "off" };
+    let has = if catalog.name_of(&ruleset) != Some(name) {
+        format!("other rules than these (its ruleset is {name:?})")
+    } else if asked.same_as.is_some_and(|asked| asked != settings.same_as) {
+        format!("--same-as {}", switch(settings.same_as))
+    } else if asked.datatypes.is_some_and(|asked| asked != settings.datatypes) {
+        format!("--datatypes {}", switch(settings.datatypes))
+    } else {
+        return Ok(());
+    };
+    Err(Failure::usage(format!(
+        "the store in {} has {has}; leave the option out, or give it to `pie reinfer` first",
+        folder.display()
+    )))
 }
 
 /// Commits, and says what the store now holds.
