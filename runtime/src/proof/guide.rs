@@ -31,8 +31,9 @@ pub(super) fn shortcuts(
             copy = nearer;
         }
     }
-    let mut paths = [false, true].into_iter().filter(|_| may_be_chain);
-    let Some(path) = paths.find_map(|loosely| path(rules, fact, loosely, &mut work)) else {
+    let links = [(fact.triple[1], false), (fact.triple[1], true), (NONE, true)];
+    let mut paths = links.into_iter().filter(|_| may_be_chain);
+    let Some(path) = paths.find_map(|link| path(rules, fact, link, &mut work)) else {
         return Ok(work);
     };
     // Halving the path gives the lowest tree.
@@ -87,19 +88,30 @@ fn original(rules: &Rules<'_>, Fact { context, triple }: Fact) -> Option<[Id; 3]
 }
 
 /// The fewest terms from the fact's subject to its object, each linked to the next by the fact's
-/// predicate and by a given triple: that same one, or `loosely` any in either direction.
-fn path(rules: &Rules<'_>, fact: Fact, loosely: bool, work: &mut usize) -> Option<Vec<Id>> {
+/// predicate, and by a given triple that has the predicate `key`, perhaps in either direction.
+fn path(
+    rules: &Rules<'_>,
+    fact: Fact,
+    (key, either_way): (Id, bool),
+    work: &mut usize,
+) -> Option<Vec<Id>> {
     let ([start, predicate, end], given) = (fact.triple, &rules.closure.base.given);
     let holds = |from, to| rules.holds(Fact { triple: [from, predicate, to], ..fact });
     let (mut before, mut pending) = (HashMap::new(), VecDeque::from([start]));
     while let Some(from) = pending.pop_front().filter(|_| !before.contains_key(&end)) {
-        let (key, most) = if loosely { (NONE, MAX_LINKS) } else { (predicate, usize::MAX) };
+        let most = if key == NONE { MAX_LINKS } else { usize::MAX };
         let forward = given.matches(fact.context, [from, key, NONE]).map(|link| link[2]).take(most);
-        let backward = loosely.then(|| given.matches(fact.context, [NONE, NONE, from]).take(most));
+        let backward =
+            either_way.then(|| given.matches(fact.context, [NONE, key, from]).take(most));
         for to in forward.chain(backward.into_iter().flatten().map(|link| link[0])) {
             *work += 1;
             let is_new = to != from && !before.contains_key(&to) && (to != start || to == end);
-            if is_new && holds(from, to) && (to == end || holds(to, end)) {
+            // A path of one link would be the fact itself.
+            if is_new
+                && [from, to] != [start, end]
+                && holds(from, to)
+                && (to == end || holds(to, end))
+            {
                 before.insert(to, from);
                 pending.push_back(to);
             }

@@ -47,5 +47,7 @@ fn a_large_class_is_crossed_by_its_links() {
     let link = |at: usize| format!(":n{} owl:sameAs :n{} .", at + at % 2, at + 1 - at % 2);
     let data = (0..100).map(link).collect::<String>() + ":n0 :p :n100 .";
     let snapshot = store(Ruleset::default(), equality(), &data).snapshot();
-    assert!(verify(&snapshot, &explain(&snapshot, ":n100 :p :n0", false)) <= 12);
+    let proof = explain(&snapshot, ":n100 :p :n0", false);
+    // Seven halvings, two copies and the turning round of links. Link by link it would be fifty.
+    assert!(verify(&snapshot, &proof) <= 12, "{proof}");
 }
