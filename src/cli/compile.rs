@@ -58,6 +58,7 @@ fn plugin(program: &Program, path: Option<&Path>) -> Outcome {
     if target.as_os_str() == "-" || target.exists() && !target.is_file() {
         return Err(Failure::usage("a plugin is written to a regular file; name one with -o"));
     }
+    output::check_writable(target)?;
     let _until_cleared = interrupt::postpone();
     Rustc::from_env().build_to(program, target, &interrupt::IS_INTERRUPTED)?;
     if path.is_none() {

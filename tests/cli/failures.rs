@@ -23,6 +23,7 @@ fn a_failure_leaves_the_output_as_it_was() {
         ("family.ttl --threads 0", 2, &["--threads"]),
         ("family.ttl --format yaml", 2, &["yaml", "turtle"]),
         ("family.ttl --stats nowhere/stats.json", 2, &["nowhere/stats.json"]),
+        ("- -r -", 2, &["standard input"]),
         ("", 2, &["FILE"]),
         ("family.ttl -r family.pie --max-inferred 3", 3, &["--max-inferred"]),
         ("family.ttl -r runaway.pie --max-depth 20", 3, &["--max-depth", "forebears"]),

@@ -21,6 +21,7 @@ fn compile_prints_the_source_and_the_plan() {
     assert!(source.contains("#[inline(never)]\nfn sibling_v1("), "{source}");
     assert!(!source.contains("sibling_v2"), "a twin is dropped");
     folder.pie("compile family.pie --emit plan -o plan.txt").ok();
+    folder.pie("compile family.pie --emit plugin -o nowhere/a.so").fails(2, &["nowhere/a.so"]);
     let plan = folder.read("plan.txt");
     let groups = plan.split("in evaluation order").nth(1).unwrap();
     assert!(groups.find(": parent").unwrap() < groups.find(", recursive: ancestor").unwrap());

@@ -47,6 +47,10 @@ impl Data {
 
     /// [`Self::snapshot_with`], and where the time went.
     pub fn reason(&self, adjust: impl FnOnce(&mut Options)) -> Result<Reasoned, Failure> {
+        let is_stdin = |path: &std::path::PathBuf| path.as_os_str() == "-";
+        if self.files.reads_stdin() && self.reasoning.rulesets.iter().any(is_stdin) {
+            return Err(Failure::usage("standard input cannot be both the rules and the data"));
+        }
         let mut phases = Phases::start();
         let mut transaction = self.begin(adjust)?;
         phases.end("rules");
