@@ -18,8 +18,8 @@ pub trait Backend<'a> {
     fn sorted(&self, context: u32, predicate: u32, into: &mut Sorted<'a>);
     /// The least predicate from `from` on that may link the two, each of which may be [`NONE`].
     fn next_predicate(&self, context: u32, subject: u32, object: u32, from: u32) -> Option<u32>;
-    /// Takes conclusions as rows of subject and object, and says whether to go on.
-    fn emit(&self, context: u32, predicate: u32, rows: &[u64]) -> bool;
+    /// Takes some conclusions as rows of subject and object, less repeats, and says whether to go on.
+    fn emit(&self, context: u32, predicate: u32, rows: &[u64], matches: u64) -> bool;
     /// Answers a question, or gives `None` to stop the variant.
     fn ask(&self, question: Question, number: u32, terms: &[u32]) -> Option<u32>;
     /// The term's value, if it is an integer that fits.
@@ -110,9 +110,10 @@ unsafe extern "C" fn emit(
     context: u32,
     predicate: u32,
     rows: Slice<'_, u64>,
+    matches: u64,
 ) -> bool {
     // SAFETY: the caller passes the host's data.
-    unsafe { with(data, false, |backend| backend.emit(context, predicate, rows.get())) }
+    unsafe { with(data, false, |backend| backend.emit(context, predicate, rows.get(), matches)) }
 }
 
 unsafe extern "C" fn ask(

@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Changes whenever a type here, or the encoding of programs, does.
-pub const ABI_VERSION: u32 = 1;
+pub const ABI_VERSION: u32 = 2;
 
 /// The most runs that a relation has.
 pub const MAX_RUNS: usize = 12;
@@ -115,7 +115,7 @@ pub struct Host<'a> {
     pub(crate) size: unsafe extern "C" fn(*const c_void, u32, u32) -> usize,
     pub(crate) sorted: unsafe extern "C" fn(*const c_void, u32, u32, &mut Sorted<'a>),
     pub(crate) next_predicate: unsafe extern "C" fn(*const c_void, u32, u32, u32, u32) -> u32,
-    pub(crate) emit: unsafe extern "C" fn(*const c_void, u32, u32, Slice<'_, u64>) -> bool,
+    pub(crate) emit: unsafe extern "C" fn(*const c_void, u32, u32, Slice<'_, u64>, u64) -> bool,
     pub(crate) ask:
         unsafe extern "C" fn(*const c_void, Question, u32, Slice<'_, u32>, &mut u32) -> bool,
     pub(crate) integer: unsafe extern "C" fn(*const c_void, u32, &mut i64) -> bool,
@@ -140,9 +140,9 @@ impl<'a> Host<'a> {
         unsafe { (self.next_predicate)(self.data, context, subject, object, from) }
     }
 
-    pub(super) fn emit(&self, context: u32, predicate: u32, rows: &[u64]) -> bool {
+    pub(super) fn emit(&self, context: u32, predicate: u32, rows: &[u64], matches: u64) -> bool {
         // SAFETY: see above.
-        unsafe { (self.emit)(self.data, context, predicate, Slice::new(rows)) }
+        unsafe { (self.emit)(self.data, context, predicate, Slice::new(rows), matches) }
     }
 
     pub(super) fn ask(&self, question: Question, number: u32, terms: &[u32]) -> Option<u32> {

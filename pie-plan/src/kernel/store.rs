@@ -59,7 +59,15 @@ impl<'h, 'a> Store<'h, 'a> {
     /// A buffer for conclusions in `context`.
     #[inline(never)]
     pub fn output(self, context: u32) -> Output<'h, 'a> {
-        Output { host: self.host, context, predicate: NONE, len: 0, rows: [0; BUFFER] }
+        Output {
+            host: self.host,
+            context,
+            predicate: NONE,
+            last: NO_ROW,
+            len: 0,
+            matches: 0,
+            rows: [0; BUFFER],
+        }
     }
 
     /// Whether the two can stand for different terms: they do, or their class has several.
@@ -130,13 +138,16 @@ impl<'h, 'a> Store<'h, 'a> {
 }
 
 const BUFFER: usize = 256;
+const NO_ROW: u64 = pack(NONE, NONE);
 
 /// Conclusions on their way to the host, which sorts them and drops those that it has.
 pub struct Output<'h, 'a> {
     host: &'h Host<'a>,
     context: u32,
     predicate: u32,
+    last: u64,
     len: usize,
+    matches: u64,
     rows: [u64; BUFFER],
 }
 
@@ -148,8 +159,11 @@ impl Output<'_, '_> {
             self.flush()?;
             self.predicate = predicate;
         }
-        self.rows[self.len % BUFFER] = pack(subject, object);
-        self.len += 1;
+        // A loop whose variable the conclusion does not use repeats it, which ends here.
+        let row = pack(subject, object);
+        self.rows[self.len % BUFFER] = row;
+        self.len += usize::from(row != self.last);
+        (self.last, self.matches) = (row, self.matches + 1);
         Ok(())
     }
 
@@ -157,7 +171,9 @@ impl Output<'_, '_> {
     #[inline(never)]
     pub fn flush(&mut self) -> Flow {
         let rows = &self.rows[..std::mem::take(&mut self.len)];
-        let go_on = rows.is_empty() || self.host.emit(self.context, self.predicate, rows);
+        let matches = std::mem::take(&mut self.matches);
+        self.last = NO_ROW;
+        let go_on = rows.is_empty() || self.host.emit(self.context, self.predicate, rows, matches);
         if go_on { Ok(()) } else { Err(Stop) }
     }
 }

@@ -5,6 +5,7 @@
 
 use super::budget::Budget;
 use super::job::Job;
+use super::members::Memberships;
 use super::merge::merge;
 use super::round::{Outcome, round};
 use super::routes::Routes;
@@ -41,6 +42,7 @@ pub(super) struct Run<'r> {
     /// Counts the times that statements left, after which what is queued may be gone.
     epoch: u32,
     scans: u32,
+    members: Memberships,
     /// How many rounds of each computing rule have given something.
     productive: HashMap<usize, u32>,
     tallies: BTreeMap<usize, Tally>,
@@ -61,6 +63,7 @@ impl<'r> Run<'r> {
             resolved: world.moved_constants(),
             epoch: 0,
             scans: 0,
+            members: Memberships::default(),
             productive: HashMap::new(),
             tallies: BTreeMap::new(),
             rounds: 0,
@@ -112,7 +115,7 @@ impl<'r> Run<'r> {
     /// Takes statements out. What they supported is the caller's concern.
     pub(super) fn remove(&mut self, delta: &Delta) {
         self.closure.facts.remove(delta);
-        self.epoch += 1;
+        (self.epoch, self.members) = (self.epoch + 1, Memberships::default());
     }
 
     /// Adds statements of the grounds, as they were asserted.
@@ -279,7 +282,7 @@ impl<'r> Run<'r> {
         let ran: Vec<(usize, usize)> =
             jobs.iter().map(|job| (job.form.rule, job.form.number)).collect();
 
-        let Outcome { delta, jobs } = round(world, jobs, Purpose::Infer);
+        let Outcome { delta, jobs } = round(world, jobs, Purpose::Infer(&self.members));
         let mut computed = Vec::new();
         for ((at, number), (tally, findings)) in ran.into_iter().zip(jobs) {
             let rule = &reasoner.rules[at];

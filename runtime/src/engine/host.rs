@@ -95,8 +95,8 @@ impl<'t> Backend<'t> for Host<'t, '_> {
         sets.filter_map(|set| set.space(context)?.next_predicate(subject, object, from)).min()
     }
 
-    fn emit(&self, context: Id, predicate: Id, rows: &[u64]) -> bool {
-        self.sink.borrow_mut().take(Key { context, predicate }, rows).is_ok()
+    fn emit(&self, context: Id, predicate: Id, rows: &[u64], matches: u64) -> bool {
+        self.sink.borrow_mut().take(Key { context, predicate }, rows, matches).is_ok()
     }
 
     fn ask(&self, question: Question, number: u32, terms: &[Id]) -> Option<u32> {

@@ -192,7 +192,7 @@ fn conclude(world: World<'_>, rule: &Bound, found: &mut Match, sink: &RefCell<Si
     for (line, tests) in &rule.conclusions {
         if found.meets(world, tests) {
             let [subject, predicate, object] = world.pattern(line, &found.terms);
-            sink.take(Key { context: line.context, predicate }, &[pack(subject, object)])?;
+            sink.take(Key { context: line.context, predicate }, &[pack(subject, object)], 1)?;
         }
     }
     Ok(())

@@ -18,6 +18,7 @@ mod host;
 mod implied;
 mod interpreter;
 mod job;
+mod members;
 mod merge;
 mod nested;
 mod profile;

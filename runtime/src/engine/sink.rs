@@ -3,6 +3,7 @@
 //! They are sorted and sifted whenever a cache's worth has gathered, so memory follows the number
 //! of new statements and not the number of matches.
 
+use super::members::Memberships;
 use super::merge::Forest;
 use super::reasoner::is_graph;
 use super::world::World;
@@ -22,7 +23,7 @@ pub(super) const MOST_COUNTED: u64 = 10_000_000;
 #[derive(Clone, Copy)]
 pub(super) enum Purpose<'a> {
     /// Inference, which wants those that the world lacks.
-    Infer,
+    Infer(&'a Memberships),
     /// Retraction, which wants those that are in the first set and not in the second. A task gives
     /// up after this many conclusions.
     Find(&'a Facts, Option<&'a Facts>, u64),
@@ -69,15 +70,16 @@ impl<'a> Sink<'a> {
             piles: HashMap::new(),
             gathered: 0,
             kept: 0,
+
             forest: Forest::default(),
             needless: 0,
             findings: Findings::default(),
         }
     }
 
-    /// Takes rows of subject and object.
-    pub(super) fn take(&mut self, key: Key, rows: &[u64]) -> Flow {
-        self.findings.matches += rows.len() as u64;
+    /// Takes some conclusions as rows of subject and object.
+    pub(super) fn take(&mut self, key: Key, rows: &[u64], matches: u64) -> Flow {
+        self.findings.matches += matches;
         if is_graph(key.context) {
             self.gather(Key { context: UNION, ..key }, rows);
         }
@@ -95,7 +97,14 @@ impl<'a> Sink<'a> {
         let pile = &mut self.piles.entry(key).or_default().gathered;
         let start = pile.len();
         if key.predicate == RDF_TYPE {
-            pile.extend(rows.iter().map(|row| row.rotate_left(32)));
+            let members = match self.purpose {
+                Purpose::Infer(known) if key.context == UNION => known.of(self.world, rows),
+                _ => None,
+            };
+            match members {
+                Some(members) => members.keep_new(rows, pile),
+                None => pile.extend(rows.iter().map(|row| row.rotate_left(32))),
+            }
         } else {
             pile.extend_from_slice(rows);
         }
@@ -106,7 +115,7 @@ impl<'a> Sink<'a> {
         }
         if key == (Key { context: UNION, predicate: SAME_AS })
             && reasoner.settings().same_as
-            && matches!(self.purpose, Purpose::Infer)
+            && matches!(self.purpose, Purpose::Infer(_))
         {
             let said = |row: &mut u64| {
                 let (left, right) = unpack(*row);
@@ -150,7 +159,7 @@ impl<'a> Sink<'a> {
             }
         }
         // Equalities leave one statement for each class, so they are counted once they are merged.
-        if matches!(self.purpose, Purpose::Infer) && self.forest.len() == 0 {
+        if matches!(self.purpose, Purpose::Infer(_)) && self.forest.len() == 0 {
             self.world.budget.afford(self.kept)?;
         }
         self.world.budget.poll()
