@@ -19,7 +19,7 @@ pub const fn unpack(row: u64) -> (u32, u32) {
 pub fn lower_bound<T: Copy + Ord>(rows: &[T], hint: usize, target: T) -> usize {
     let mut low = hint.min(rows.len());
     if low > 0 && rows[low - 1] >= target {
-        return rows[..low - 1].partition_point(|&row| row < target);
+        return search(rows, target);
     }
     for _ in 0..2 {
         if low == rows.len() || rows[low] >= target {
@@ -31,8 +31,28 @@ pub fn lower_bound<T: Copy + Ord>(rows: &[T], hint: usize, target: T) -> usize {
     while low + step < rows.len() && rows[low + step] < target {
         low += step + 1;
         step *= 4;
+        if step > FAR {
+            return search(rows, target);
+        }
     }
     low + rows[low..rows.len().min(low + step)].partition_point(|&row| row < target)
+}
+
+/// Beyond this distance a hint is of no help.
+const FAR: usize = 1_024;
+
+/// [`lower_bound`] without a hint. It always probes the same rows first, so those stay in the cache,
+/// and it probes several at a time, so that it waits for memory half as often.
+#[inline(never)]
+fn search<T: Copy + Ord>(rows: &[T], target: T) -> usize {
+    let (mut low, mut len) = (0, rows.len());
+    while len > 32 {
+        let quarter = len / 4;
+        let passed = (1..4).filter(|&nth| rows[low + nth * quarter] < target).count();
+        low += passed * quarter;
+        len -= 3 * quarter;
+    }
+    low + rows[low..low + len].iter().filter(|&&row| row < target).count()
 }
 
 /// The position of the first row from `at` on that is not in `dead`.

@@ -8,6 +8,7 @@ use pie_plan::{Constant, Plan, Rule, RuleKind, Slot, Term, Variant};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 /// A rule or a check.
 pub(super) struct Bound {
@@ -50,6 +51,8 @@ pub(super) struct Form {
     pub(super) groupings: Vec<Grouping>,
     /// Each set of constraints, with its variables in ascending order.
     pub(super) choices: Vec<(Vec<Test>, Vec<usize>)>,
+    /// How many statements a backward variant has supported.
+    pub(super) successes: AtomicUsize,
 }
 
 impl Bound {
@@ -177,6 +180,7 @@ impl Reasoner {
                 rule: position,
                 plan: Arc::clone(plan),
                 number,
+                successes: AtomicUsize::new(0),
                 entry: entry.map(|first| first + number),
                 slots: variant.slots.iter().map(filling).collect::<Result<_, _>>()?,
                 lead: lead.transpose()?,

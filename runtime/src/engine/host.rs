@@ -5,7 +5,7 @@ use super::form::{Bound, Filling, Form};
 use super::goal::Formula;
 use super::interpreter::interpret;
 use super::job::Lead;
-use super::sink::Sink;
+use super::sink::{FEW, Sink};
 use super::solver::Search;
 use super::world::World;
 use crate::storage::Key;
@@ -38,9 +38,11 @@ impl<'t> Host<'t, '_> {
     pub(super) fn run(&self, constants: &'t [Id]) -> Flow {
         let predicate = self.lead.map_or(NONE, |lead| lead.key.predicate);
         let call = Call { constants, has_classes: self.world.classes.exist(), predicate };
+        let is_eager =
+            self.form.entry.is_none() && self.lead.is_some_and(|it| it.range.len() <= FEW);
         let status = call.run(self, |host| match self.rule.part.code().zip(self.form.entry) {
             Some((code, entry)) => (code.run)(entry, host),
-            None => guard(host, |store| interpret(self.form.variant(), constants, store)),
+            None => guard(host, |store| interpret(self.form.variant(), constants, is_eager, store)),
         });
         match status {
             Status::Done => Ok(()),

@@ -4,8 +4,13 @@ use pie_plan::kernel::{Cursor, Flow, NONE, Output, Store, is_blank, meet};
 use pie_plan::{Column, Step, Value, Variable, Variant};
 use std::cell::RefCell;
 
-/// Runs `variant`, whose slots have the ids `slots`.
-pub(super) fn interpret(variant: &Variant, slots: &[u32], store: Store<'_, '_>) -> Flow {
+/// Runs `variant`, whose slots have the ids `slots`. If `is_eager`, it buffers no conclusion.
+pub(super) fn interpret(
+    variant: &Variant,
+    slots: &[u32],
+    is_eager: bool,
+    store: Store<'_, '_>,
+) -> Flow {
     let cursor = |access: &pie_plan::Access| match access.context {
         Some(slot) => store.cursor(slots[slot], access.order),
         None => store.new_statements(access.order),
@@ -16,6 +21,7 @@ pub(super) fn interpret(variant: &Variant, slots: &[u32], store: Store<'_, '_>) 
         store,
         variant,
         slots,
+        is_eager,
         cursors: &cursors,
         outputs: variant.outputs.iter().map(|&slot| store.output(slots[slot])).collect(),
         terms: vec![NONE; variant.variables],
@@ -29,6 +35,7 @@ struct Machine<'m, 'h, 'a> {
     store: Store<'h, 'a>,
     variant: &'m Variant,
     slots: &'m [u32],
+    is_eager: bool,
     cursors: &'m [RefCell<Cursor<'h, 'a>>],
     outputs: Vec<Output<'h, 'a>>,
     terms: Vec<u32>,
@@ -94,7 +101,11 @@ impl Machine<'_, '_, '_> {
                 Step::Branch(ref steps) => self.run(steps, false).map(|_| true)?,
                 Step::Emit { output, terms } => {
                     let [subject, predicate, object] = terms.map(|term| self.get(term));
-                    self.outputs[output].push(subject, predicate, object).map(|()| true)?
+                    self.outputs[output].push(subject, predicate, object)?;
+                    if self.is_eager {
+                        self.outputs[output].flush()?;
+                    }
+                    true
                 }
                 Step::Report(ref arguments) => store.report(self.list(arguments)).map(|()| true)?,
                 Step::Predicates { .. }

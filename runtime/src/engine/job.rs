@@ -91,7 +91,7 @@ impl<'r> Job<'r> {
             .flat_map(move |lead| lead.triples(self.form, pattern).map(|it| (lead.key.context, it)))
     }
 
-    fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         self.leads.iter().map(|lead| lead.range.len()).sum::<usize>() + self.seeds.len()
     }
 
@@ -99,7 +99,15 @@ impl<'r> Job<'r> {
     pub(super) fn weight(&self, world: World<'_>) -> usize {
         let wide =
             self.form.is_schema_led() && !world.reasoner.rules[self.form.rule].plan().is_schema;
-        self.rows().saturating_mul(if wide { 1 + world.facts.len() / 500 } else { 4 })
+        let (rows, all) = (self.rows(), world.facts.len());
+        // Rows that are few among many each lead to memory that no other has touched.
+        rows.saturating_mul(if wide {
+            1 + all / 500
+        } else if rows < all / 100 {
+            32
+        } else {
+            4
+        })
     }
 
     /// The job in `count` pieces with equal shares of its rows.

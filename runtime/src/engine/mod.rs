@@ -27,6 +27,7 @@ mod report;
 mod retract;
 mod round;
 mod routes;
+mod schema;
 mod sink;
 mod solver;
 mod support;

@@ -5,6 +5,7 @@ use super::form::{Bound, Form};
 use super::goal::Fixed;
 use super::implied::Vocabulary;
 use super::routes::Routes;
+use super::schema::Schema;
 use super::support::Proofs;
 use super::teams::Teams;
 use crate::ruleset::Ruleset;
@@ -56,6 +57,7 @@ pub struct Reasoner {
     /// Each constant, with the rules that have it.
     pub(super) constants: Vec<(Fixed, Vec<usize>)>,
     pub(super) proofs: Proofs,
+    pub(super) schema: Schema,
 }
 
 /// The id of a context, or no term's if the dictionary is full.
@@ -121,6 +123,7 @@ impl Reasoner {
             teams: Teams::default(),
             constants: Vec::new(),
             proofs: Proofs::default(),
+            schema: Schema::default(),
         };
         let mentioned = read.iter().chain(&written).map(|atom| &atom.context);
         let graphs = mentioned.filter(|it| matches!(it, Context::Graph(_) | Context::Table(..)));

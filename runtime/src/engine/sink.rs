@@ -16,6 +16,9 @@ use std::collections::BTreeSet;
 /// How many rows gather before they are sifted.
 const GATHERED: usize = 1 << 17;
 
+/// The support for this many statements is sifted as it comes, so that the search can end early.
+pub(super) const FEW: usize = 8;
+
 /// Unless all violations are wanted, a task counts no more of them than this.
 pub(super) const MOST_COUNTED: u64 = 10_000_000;
 
@@ -27,6 +30,8 @@ pub(super) enum Purpose<'a> {
     /// Retraction, which wants those that are in the first set and not in the second. A task gives
     /// up after this many conclusions.
     Find(&'a Facts, Option<&'a Facts>, u64),
+    /// Support, which wants those that are in the set, and knows that there are at most this many.
+    Support(&'a Facts, u64),
     /// Checking, which wants this many matches of each check.
     Report(usize),
 }
@@ -86,6 +91,10 @@ impl<'a> Sink<'a> {
         self.gather(key, rows);
         match self.purpose {
             Purpose::Find(.., most) if self.findings.matches > most => self.give_up(),
+            Purpose::Support(_, most) if most <= FEW as u64 => {
+                self.sift()?;
+                if self.kept < most { Ok(()) } else { Err(Stop) }
+            }
             _ if self.is_flooded() => self.give_up(),
             _ if self.gathered >= GATHERED => self.sift(),
             _ => Ok(()),
@@ -142,16 +151,16 @@ impl<'a> Sink<'a> {
         for (&key, pile) in self.piles.iter_mut().filter(|(_, pile)| !pile.gathered.is_empty()) {
             let rows = &mut pile.gathered;
             sorted::normalise(rows);
-            let unwanted = match self.purpose {
-                Purpose::Find(among, unwanted, _) => {
-                    match among.get(key) {
-                        Some(runs) => runs.keep_present(rows),
-                        None => rows.clear(),
-                    }
-                    unwanted
-                }
-                _ => Some(self.world.facts),
+            let (among, unwanted) = match self.purpose {
+                Purpose::Find(among, unwanted, _) => (Some(among), unwanted),
+                Purpose::Support(among, _) => (Some(among), None),
+                _ => (None, Some(self.world.facts)),
             };
+            match among.map(|facts| facts.get(key)) {
+                Some(Some(runs)) => runs.keep_present(rows),
+                Some(None) => rows.clear(),
+                None => {}
+            }
             unwanted.and_then(|facts| facts.get(key)).inspect(|runs| runs.keep_absent(rows));
             if !rows.is_empty() {
                 self.kept += pile.kept.add(rows.clone()).rows().len() as u64;

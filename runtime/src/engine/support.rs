@@ -5,18 +5,20 @@
 //! and put back if it still follows.
 
 use super::form::Bound;
-use super::job::jobs_for;
+use super::job::{Job, jobs_for};
 use super::round::round;
 use super::routes::Routes;
 use super::sink::Purpose;
 use super::solver::{Match, Search};
 use super::world::World;
 use super::{Closure, Error};
-use crate::storage::{Delta, Facts, Key, Piles, triples_in};
+use crate::storage::{Delta, Facts, Key, Piles, rows_in, triples_in};
 use crate::terms::Id;
 use hashbrown::HashMap;
 use pie_plan::kernel::{NONE, Stop};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::cmp::Reverse;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The height of the tallest proof that is looked for.
 const MOST_HEIGHT: u32 = 8;
@@ -48,6 +50,8 @@ pub(super) struct Prover<'p> {
     old: World<'p>,
     /// Has the base after the change.
     new: &'p Closure,
+    /// Follows from that base.
+    schema: Option<Arc<Facts>>,
     backward: &'p Routes,
     forward: &'p Routes,
     failures: u32,
@@ -64,18 +68,29 @@ impl<'p> Prover<'p> {
         new: &'p Closure,
         [forward, backward]: [&'p Routes; 2],
     ) -> Self {
-        Self { old, new, backward, forward, failures: 0 }
+        Self {
+            old,
+            new,
+            schema: old.reasoner.closed_schema(&new.base),
+            backward,
+            forward,
+            failures: 0,
+        }
     }
 
     /// The candidates that are not shown to stay.
     pub(super) fn sift(&mut self, candidates: &Delta) -> Result<Delta, Error> {
         let mut open = self.apart(candidates);
         let all = Facts::from(&open);
-        for ground in self.new.grounds() {
+        for ground in self.schema.as_deref().into_iter().chain(self.new.grounds()) {
             open = ground.absent(&open);
         }
-        open = self.without_step(open)?;
-        open = self.without_proof(open)?;
+        if !open.is_empty() {
+            open = self.without_step(open)?;
+        }
+        if !open.is_empty() {
+            open = self.without_proof(open)?;
+        }
         let mut shown = all;
         shown.remove(&open);
         Ok(shown.absent(candidates))
@@ -101,19 +116,13 @@ impl<'p> Prover<'p> {
     fn without_step(&self, open: Delta) -> Result<Delta, Error> {
         let base = World {
             facts: &self.new.base.given,
-            also: Some(&self.new.base.axioms),
+            also: Some(self.schema.as_deref().unwrap_or(&self.new.base.axioms)),
             classes: Default::default(),
             implied: None,
             ..self.old
         };
         let backward = base.reasoner.backward()?;
-        let jobs =
-            jobs_for(base, (&backward.forms, &backward.routes), &open, |rule, _| is_monotone(rule));
-        let mut left = Facts::from(&open);
-        let shown = round(base, jobs, Purpose::Find(&left, None, u64::MAX)).delta;
-        base.budget.verdict()?;
-        left.remove(&shown);
-        Ok(left.to_delta())
+        unsupported(base, &backward.routes, &open, |rule, _| is_monotone(rule))
     }
 
     /// Drops the schema statements that have a taller proof. Losing one of those, even for a
@@ -165,6 +174,33 @@ impl<'p> Prover<'p> {
     fn is_ground(&self, (context, triple): Statement) -> bool {
         self.new.grounds().iter().any(|facts| facts.contains(context, triple))
     }
+}
+
+/// Those of `open` that none of the `wanted` rules concludes in one step from `world`.
+///
+/// Each variant is asked only about what those before it left, and those that have helped go first.
+pub(super) fn unsupported(
+    world: World<'_>,
+    routes: &Routes,
+    open: &Delta,
+    wanted: impl Fn(&Bound, usize) -> bool,
+) -> Result<Delta, Error> {
+    let mut jobs = jobs_for(world, (&world.reasoner.backward()?.forms, routes), open, wanted);
+    jobs.sort_by_cached_key(|job| Reverse(job.form.successes.load(Relaxed)));
+    let mut left = Facts::from(open);
+    for all in jobs {
+        let mut job = Job::new(all.form);
+        for (key, runs) in all.leads.iter().filter_map(|it| Some((it.key, left.get(it.key)?))) {
+            runs.layers().iter().for_each(|layer| job.read(world, key, layer.clone()));
+        }
+        if !job.leads.is_empty() {
+            let purpose = Purpose::Support(&left, job.rows() as u64);
+            let shown = round(world, vec![job], purpose).delta;
+            all.form.successes.fetch_add(rows_in(&shown), Relaxed);
+            left.remove(&shown);
+        }
+    }
+    world.budget.verdict().map(|()| left.to_delta())
 }
 
 /// The search for one proof, by iterative deepening.

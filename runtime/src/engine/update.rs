@@ -3,12 +3,12 @@
 use super::budget::Budget;
 use super::classes::CLASSES;
 use super::fixpoint::Run;
-use super::job::{Job, jobs_for};
+use super::form::Bound;
+use super::job::Job;
 use super::merge::mentioning;
 use super::nested::affected;
 use super::retract::{Doomed, Halt, Retraction};
-use super::round::round;
-use super::sink::Purpose;
+use super::support::unsupported;
 use super::world::World;
 use super::{Base, Closure, Control, Error, Profile, Reasoner};
 use crate::storage::{Delta, Facts, Piles, rows_in, triples_in, unite};
@@ -303,12 +303,10 @@ impl<'u> Update<'u> {
     fn rederive(&mut self, stratum: u32) -> Result<(), Error> {
         let (world, reasoner) = (self.run.world(), self.old.reasoner);
         let missing = world.facts.absent(&self.missing.to_delta());
-        self.missing = Facts::from(&missing);
-        let backward = reasoner.backward()?;
-        let is_due =
-            |_: &super::form::Bound, at: usize| reasoner.teams.roles[at].team.stratum <= stratum;
-        let jobs = jobs_for(world, (&backward.forms, &backward.routes_in(world)), &missing, is_due);
-        let supported = round(world, jobs, Purpose::Find(&self.missing, None, u64::MAX)).delta;
+        let routes = reasoner.backward()?.routes_in(world);
+        let is_due = |_: &Bound, at: usize| reasoner.teams.roles[at].team.stratum <= stratum;
+        self.missing = Facts::from(&unsupported(world, &routes, &missing, is_due)?);
+        let supported = self.missing.absent(&missing);
         self.run.budget.count(rows_in(&supported) as i64);
         self.run.absorb(supported, None)
     }

@@ -14,8 +14,26 @@ pub use facts::{
 pub use runs::{Block, Layer, Row, Rows, Runs};
 pub use space::Space;
 
+use std::cell::Cell;
+
 /// Work on fewer rows than this is not worth waking other threads for.
 pub const PARALLEL_ROWS: usize = 20_000;
+
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` without help from other threads, however large it turns out to be.
+pub fn alone<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
+}
 
 /// Maps `items`, on all threads if they stand for at least [`PARALLEL_ROWS`] `rows`.
 pub fn map_each<T: Send, U: Send>(
@@ -24,7 +42,7 @@ pub fn map_each<T: Send, U: Send>(
     map: impl Fn(T) -> U + Send + Sync,
 ) -> Vec<U> {
     use rayon::prelude::*;
-    if rows < PARALLEL_ROWS || items.len() < 2 {
+    if rows < PARALLEL_ROWS || items.len() < 2 || IS_ALONE.get() {
         items.into_iter().map(map).collect()
     } else {
         items.into_par_iter().with_max_len(1).map(map).collect()

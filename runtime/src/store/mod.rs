@@ -137,7 +137,10 @@ impl Store {
 
     /// [`Self::install`] if the work is `large`. Waking a thread costs more than a small commit.
     fn install_if<T: Send>(&self, large: bool, work: impl FnOnce() -> T + Send) -> T {
-        if large { self.install(work) } else { work() }
+        match &self.0.pool {
+            Some(_) if !large => crate::storage::alone(work),
+            _ => self.install(work),
+        }
     }
 
     pub(crate) fn journal(&self) -> MutexGuard<'_, Option<Box<dyn Journal>>> {

@@ -11,11 +11,14 @@ use super::scope::Scoped;
 use super::{Activity, Catalog, Error, Options, Snapshot, State};
 use crate::engine::{Closure, Control, Profile, Settings};
 use crate::ruleset::Ruleset;
-use crate::storage::{Facts, PARALLEL_ROWS, rows_in};
+use crate::storage::{Facts, rows_in};
 use std::sync::Arc;
 
 /// How many violations of each check a refusal shows in full.
 const SHOWN_VIOLATIONS: usize = 10;
+
+/// A change of this many statements is worth waking threads for.
+const LARGE: usize = 200;
 
 /// What it takes to bring the closure up to date, from least to most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +63,7 @@ impl Work {
 
     /// Whether settling is known to be worth more than one thread.
     pub(super) fn is_large(&self) -> bool {
-        self.pending > Pending::Statements || self.pending_rows >= PARALLEL_ROWS
+        self.pending > Pending::Statements || self.pending_rows >= LARGE
     }
 
     /// After an error, the work must not be used again.
