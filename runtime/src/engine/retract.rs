@@ -105,6 +105,10 @@ impl<'r> Retraction<'r> {
         let mut prover = Prover::new(old, now, [&forward, &backward]);
         let (mut doomed, mut seen) = (Doomed::default(), Facts::default());
         while !gone.is_empty() || !candidates.is_empty() {
+            // Where rules conclude terms that imply statements, those can support each other.
+            let words = &reasoner.vocabulary;
+            let implies = || !words.terms_in(reasoner.dictionary(), &candidates).is_empty();
+            self.insist(!words.is_open || !old.classes.exist() && !implies())?;
             let mut falling = prover.sift(&seen.add(&candidates))?;
             let mut latest = falling.clone();
             while let Some(more) = self.dissolve(&latest, &mut doomed.classes)? {

@@ -248,10 +248,8 @@ impl<'u> Update<'u> {
         if gone.is_empty() && candidates.is_empty() && self.missing.is_empty() {
             return Ok(());
         }
-        let (now, is_open) = (self.run.closure.clone(), self.old.reasoner.vocabulary.is_open);
+        let now = self.run.closure.clone();
         let retraction = self.retraction()?;
-        // Which terms occur then depends on the inferences, and some of those on the terms.
-        retraction.insist(!is_open)?;
         let Doomed { statements, classes } = retraction.spread(&now, stratum, gone, candidates)?;
         drop(now);
         let doomed = statements.to_delta();
