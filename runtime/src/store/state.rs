@@ -36,6 +36,8 @@ pub(crate) struct State {
     pub(crate) paused: bool,
     /// Whether the closure is known to violate no check of the default ruleset.
     pub(crate) checked: bool,
+    /// Whether the store has yet to see a commit.
+    pub(super) is_new: bool,
     pub(crate) census: Census,
     /// What follows from `read_only` and `axioms`, shared by the states that agree on them.
     pub(crate) schema: Arc<OnceLock<Closure>>,
@@ -64,6 +66,7 @@ impl State {
             stale: false,
             paused: false,
             checked: false,
+            is_new: false,
             census: Census::default(),
             schema: Arc::default(),
         }
@@ -74,6 +77,7 @@ impl State {
         let settings = settings_for(&ruleset, &options, false);
         let active = Active::new(&ruleset, &Arc::default(), settings)?;
         let mut state = Self::bare(Catalog::new(name, ruleset.clone())?, active, options);
+        state.is_new = true;
         state.add_axioms(&ruleset)?;
         let base = state.base(&state.active.reasoner, None);
         state.closure = if state.options.on_demand {

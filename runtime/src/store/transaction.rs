@@ -259,6 +259,7 @@ impl Transaction {
         let _turn = self.turn.take().unwrap_or_else(|| self.store.0.turns.take());
         let before = self.store.current();
         let mut next = self.finish(&before).inspect_err(|error| self.refused(error))?;
+        next.is_new = false;
         let sizes = [&*before, &next].map(|state| state.closure.facts.len());
         let is_due = next.census.update(&next.dictionary, sizes[0], sizes[1]);
         let swept = if is_due { self.store.swept(&next)? } else { None };

@@ -242,6 +242,8 @@ impl Work {
         self.borrowed = None;
         if name != self.state.catalog.default_name() {
             let borrowed = self.carrying_on(self.state.catalog.get(name)?)?;
+            // The default will have to carry on from what the other leaves.
+            self.state.active.with(borrowed.reasoner.settings())?;
             self.borrowed = Some(borrowed);
         }
         Ok(())
@@ -305,8 +307,9 @@ impl Work {
         let active = self.borrowed.as_ref().unwrap_or(&state.active);
         let reasoner = &active.reasoner;
         let exact = !state.stale && !state.paused && self.borrowed.is_none();
-        let starts_over =
-            self.pending == Pending::Everything || exact && earlier.explicit.is_empty();
+        // A first transaction is one whole run, to its limits and in its profile.
+        let is_first = exact && earlier.is_new && earlier.explicit.is_empty();
+        let starts_over = self.pending == Pending::Everything || is_first;
         let base = state.base(reasoner, (!starts_over).then_some(earlier));
         let spent = inferences(earlier).saturating_sub(inferences(&self.origin));
         let spent = if starts_over { 0 } else { spent as u64 };

@@ -109,7 +109,7 @@ pub fn words<const N: usize>(
     let terms = dictionary.read();
     let word = |&id: &Id| match terms.text(id) {
         "<http://www.w3.org/2002/07/owl#sameAs>" => "=",
-        text => text.trim_start_matches("<urn:e:").trim_end_matches('>'),
+        text => text.strip_prefix("<urn:e:").map_or(text, |rest| rest.trim_end_matches('>')),
     };
     let line = |ids: &[Id; N]| {
         Vec::from_iter(ids.iter().filter(|&&id| id != DEFAULT_GRAPH).map(word)).join(" ")

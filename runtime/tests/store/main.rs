@@ -7,4 +7,6 @@ mod files;
 mod graphs;
 mod kit;
 mod rulesets;
+#[cfg(feature = "storage")]
+mod staleness;
 mod transactions;

@@ -96,6 +96,18 @@ fn the_limit_on_inferences_is_for_one_transaction() {
 }
 
 #[test]
+fn an_emptied_store_is_not_charged_for_its_axioms_again() {
+    let ruleset = compile(source("<e:a> <e:knows> <e:b>\n<e:a> <e:knows> <e:c>", MIRROR));
+    let store = Store::new("first", ruleset, Options::default()).unwrap();
+    add(&store, "x knows y");
+    remove(&store, "x knows y");
+    let mut transaction = store.begin();
+    transaction.control_mut().max_inferred = Some(1);
+    insert(&mut transaction, "x knows y");
+    assert_eq!(transaction.commit().unwrap().added().len(), 2);
+}
+
+#[test]
 fn only_a_schema_transaction_changes_the_schema() {
     let ruleset = compile(source("<e:tree> <e:in> <e:plant>", NESTING));
     let store = Store::new("first", ruleset, Options::default()).unwrap();
