@@ -1,7 +1,7 @@
 //! RDF files into a transaction, and out of a snapshot.
 
 use crate::{Error, Pattern, Snapshot, Transaction};
-use pie_runtime::io::{self, Input, Loaded, Loader, Prefixes};
+use pie_runtime::io::{self, Input, Loaded, Loader};
 use pie_runtime::store::{self, View};
 use pie_runtime::terms::{DEFAULT_GRAPH, Id};
 use std::io::{Read, Write};
