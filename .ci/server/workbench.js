@@ -30,6 +30,7 @@ async function walk(page, address) {
   await shows("#diagnostics .error", "7:5");
   assert.equal(await page.locator("#marks div").nth(6).getAttribute("class"), "error");
   assert(await page.isDisabled("#apply"));
+  await page.click("#diagnostics button");
   await shoot("mistake");
 
   await page.fill("#rules", RULES);
@@ -51,6 +52,7 @@ async function walk(page, address) {
   await row("ex:di").click();
   await shows("#proof svg", "ex:cy ex:parent ex:di");
   assert.equal(await page.locator("#proof g").count(), 6);
+  await page.locator("#rules").evaluate((editor) => editor.scrollTo(0, 0));
   await shoot("workbench");
 
   await page.uncheck("#infer");

@@ -34,17 +34,19 @@ export async function call(path, parameters = {}, options = {}) {
 export const post = (path, parameters, type, body) =>
   call(path, parameters, { method: "POST", headers: { "Content-Type": type }, body });
 
-/** Runs `work`, and shows in the element `id` what it returns or throws. */
+const reports = new Map();
+
+/** Runs `work`, and shows in the element `id` what it returns or throws, unless later work has begun. */
 export async function reporting(id, work) {
-  const status = byId(id);
-  status.classList.remove("failed");
-  status.textContent = "Working…";
-  try {
-    status.textContent = (await work()) ?? "";
-  } catch (error) {
-    status.classList.add("failed");
-    status.textContent = error.message;
-  }
+  if (!reports.has(id)) reports.set(id, turns());
+  const isLast = reports.get(id)();
+  const show = (text, hasFailed) => {
+    if (!isLast()) return;
+    byId(id).classList.toggle("failed", hasFailed);
+    byId(id).textContent = text ?? "";
+  };
+  show("Working…", false);
+  await work(isLast).then((text) => show(text, false), ({ message }) => show(message, true));
 }
 
 /** Gives a function that starts a turn, whose result tells whether it is still the last one. */

@@ -1,17 +1,14 @@
 // Runs a query, and marks the rows that rest on inferred statements.
 
-import { byId, counted, html, post, reporting, short, statementText, turns } from "./page.js";
+import { byId, counted, html, post, reporting, short, statementText } from "./page.js";
 import { showProof } from "./proof.js";
 
-const queries = turns();
-
 export const runQuery = () =>
-  reporting("query-status", async () => {
-    const isLast = queries();
+  reporting("query-status", async (isLast) => {
     byId("answers").replaceChildren();
     const parameters = byId("infer").checked ? {} : { infer: false };
     const answers = await post("workbench/{id}/query", parameters, "application/sparql-query", byId("query").value);
-    if (!isLast()) return byId("query-status").textContent;
+    if (!isLast()) return;
     if ("boolean" in answers) return answers.boolean ? "Yes." : "No.";
     const heads = [...answers.columns, ""].map((name) => html("th", {}, name));
     byId("answers").append(html("thead", {}, html("tr", {}, heads)), html("tbody", {}, answers.rows.map(row)));
