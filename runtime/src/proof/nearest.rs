@@ -28,6 +28,8 @@ struct Attempt<'a> {
     matched: Body,
     missing: Vec<&'a Atom>,
     failed: Vec<Body>,
+    /// The subject of the statement.
+    subject: Id,
 }
 
 impl Attempt<'_> {
@@ -36,7 +38,11 @@ impl Attempt<'_> {
         let open = self.missing.iter().flat_map(|atom| atom.variables());
         let open = open.filter(|variable| self.bindings[variable.index()] == NONE).count();
         let matched = self.matched.premises.len();
-        (matched == 0, self.missing.len() + self.failed.len(), open, Reverse(matched))
+        // A lacking statement about the subject is likelier to be the slip than a lacking axiom.
+        let is_about =
+            |atom: &&&Atom| atom.variables().any(|own| self.bindings[own.index()] == self.subject);
+        let remote = self.missing.len() - self.missing.iter().filter(is_about).count();
+        (matched == 0, self.missing.len() + self.failed.len(), remote, open, Reverse(matched))
     }
 }
 
@@ -178,7 +184,14 @@ fn attempt<'a>(
     // A rule that lacks nothing invents another node than the statement has, or the store is stale.
     let chosen =
         chosen.filter(|_| missing.len() + failed.len() > 0 || rule.free_variables().is_empty());
-    Ok(chosen.map(|bindings| Attempt { rule, bindings, matched, missing, failed }))
+    Ok(chosen.map(|bindings| Attempt {
+        rule,
+        bindings,
+        matched,
+        missing,
+        failed,
+        subject: goal.triple[0],
+    }))
 }
 
 /// Each part of a body other than its premises, as a body of its own.
@@ -202,7 +215,7 @@ fn conditions(body: &Body) -> Vec<Body> {
 }
 
 fn describe(attempt: &Attempt<'_>, describer: &Describer<'_, '_>) -> Miss {
-    let Attempt { rule, bindings, matched, missing, failed } = attempt;
+    let Attempt { rule, bindings, matched, missing, failed, .. } = attempt;
     let (show, filled) = (describer.show(), describer.filled(rule, bindings));
     Miss {
         rule: rule.id.clone(),

@@ -56,6 +56,13 @@ fn the_nearest_rules_say_what_they_lack() {
 }
 
 #[test]
+fn a_lacking_statement_about_the_subject_comes_before_a_lacking_axiom() {
+    let rules = pie("Id: sub; x <e:is> c; c <e:sub> d; ---; x <e:is> d");
+    let snapshot = store(rules, Options::default(), ":a :is :Dog . :Cat :sub :Pet .").snapshot();
+    assert_eq!(explain(&snapshot, ":a :is :Pet", false).nearest[0].missing, [":a :is :Cat"]);
+}
+
+#[test]
 fn negations_and_groups_are_shown() {
     let rules = "PREFIX : <http://e/>
         [?x, :free, true] :- [?x, :in, ?t], NOT [?x, :busy, true] .
