@@ -60,6 +60,27 @@ impl ruleset::Compiler for Catalog {
         Some(pie_runtime::store::StoredRules(std::sync::Arc::new(self.clone())))
     }
 
+    /// Queries rewrite these rules before they run, so no code is built for them.
+    #[cfg(all(feature = "compiler", feature = "languages"))]
+    fn schema(
+        &self,
+        name: &str,
+        triples: &[[String; 3]],
+        prefixes: &[(String, String)],
+        profile: Option<&str>,
+    ) -> Result<ruleset::Ruleset, Box<dyn Error + Send + Sync>> {
+        let mut options = pie_compiler::Options::default();
+        options.profile = profile.map(str::parse).transpose()?.unwrap_or_default();
+        let source = pie_compiler::source_of_triples(
+            name,
+            triples.iter().map(<[_; 3]>::each_ref),
+            prefixes,
+            &options,
+        )?;
+        let compiled = pie_compiler::compile(source).map_err(|errors| errors.without_notes())?;
+        Ok(ruleset::Ruleset::new(compiled.program))
+    }
+
     #[cfg(not(feature = "compiler"))]
     fn compile(&self, source: Source) -> Result<ruleset::Ruleset, Box<dyn Error + Send + Sync>> {
         Err(format!("reading the rules of `{}` needs the feature `compiler`", source.name).into())

@@ -45,6 +45,7 @@ mod builtin;
 mod catalog;
 #[cfg(feature = "compiler")]
 mod compiler;
+mod demand;
 #[cfg(feature = "storage")]
 mod durable;
 mod error;

@@ -102,7 +102,8 @@ impl Snapshot {
         };
         let patterns: Vec<_> =
             goal.iter().map(|triple| terms_of(triple.as_ref()).map(&mut term)).collect();
-        let unmatched = self.inner.reasoner().unmatched(self.inner.closure(), &patterns)?;
+        let whole = self.derive(Pattern::all())?.inner;
+        let unmatched = whole.reasoner().unmatched(whole.closure(), &patterns)?;
         Ok(unmatched.into_iter().map(|index| &goal[index]).collect())
     }
 

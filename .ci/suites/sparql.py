@@ -10,6 +10,8 @@ from xml.etree import ElementTree
 from support import SHARED, pie, run_cases, shared, workload
 
 LUBM_ROWS = [4, 0, 6, 34, 719, 7790, 67, 7790, 208, 4, 224, 15, 1, 5916]
+LUBM_RULESETS = ["owl2-rl", "owl2-rl-optimized"]
+MODES = ["stored", "on-demand"]
 LUBM1 = workload("lubm1")
 RESULTS = "{http://www.w3.org/2005/sparql-results#}"
 LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
@@ -55,24 +57,36 @@ def agree(ours: bool | list[Row], expected: bool | list[Row]) -> bool:
     )
 
 
-def entailment(case: str, ruleset: str) -> None:
+def entailment(case: str, ruleset: str, mode: str) -> None:
     folder = SHARED / "w3c/sparql-entailment" / case
-    ours = pie("query", "-r", ruleset, "--results", "xml", "-q", f"@{folder / 'query.rq'}", folder / "premise.nt")
+    options = ["-r", ruleset, "--reasoning", mode]
+    ours = pie("query", *options, "--results", "xml", "-q", f"@{folder / 'query.rq'}", folder / "premise.nt")
     assert agree(parse(ours), parse((folder / "result.srx").read_text(encoding="utf-8"))), ours
 
 
-def lubm(ruleset: str) -> None:
+def lubm(ruleset: str, mode: str) -> None:
     with tempfile.TemporaryDirectory() as store:
-        pie("load", "--db", store, "-r", ruleset, LUBM1)
+        pie("load", "--db", store, "-r", ruleset, "--reasoning", mode, LUBM1)
         queries = shared("data/lubm-queries/q*.rq")
         tables = [pie("query", "--db", store, "--results", "tsv", "-q", f"@{query}") for query in queries]
     rows = [len(table.splitlines()) - 1 for table in tables]
     assert rows == LUBM_ROWS, rows
 
 
+def chain() -> None:
+    """Its closure has 200 million statements."""
+    links = [f"<a:{node}> <a:next> <a:{node + 1}> ." for node in range(20_000)]
+    with tempfile.NamedTemporaryFile("w", suffix=".ttl") as data:
+        print("<a:next> a <http://www.w3.org/2002/07/owl#TransitiveProperty> .", *links, file=data, flush=True)
+        options = ["--reasoning", "on-demand", "--max-inferred", "1000000", "--results", "tsv"]
+        table = pie("query", "-r", SHARED / "bench/core.pie", *options, "-q", "SELECT * { <a:0> <a:next> ?x }", data.name)
+    assert sorted(table.splitlines()[1:]) == sorted(f"<a:{node + 1}>" for node in range(20_000))
+
+
 with (SHARED / "w3c/sparql-entailment/index.tsv").open(newline="") as index:
     cases = [(row["case"], name) for row in csv.DictReader(index, delimiter="\t") for name in row["rulesets"].split(",")]
 run_cases(
-    [(f"{case} under {ruleset}", partial(entailment, case, ruleset)) for case, ruleset in cases]
-    + [(f"LUBM under {ruleset}", partial(lubm, ruleset)) for ruleset in ["owl2-rl", "owl2-rl-optimized"]]
+    [(f"{case} under {name}, {mode}", partial(entailment, case, name, mode)) for case, name in cases for mode in MODES]
+    + [(f"LUBM under {name}, {mode}", partial(lubm, name, mode)) for name in LUBM_RULESETS for mode in MODES]
+    + [("a chain of 20,000 links, on demand", chain)]
 )

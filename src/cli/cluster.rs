@@ -80,6 +80,9 @@ fn job(args: &Args) -> Result<Job, Failure> {
     if given.stored_rules.is_some() {
         return Err(Failure::usage("a cluster cannot use --stored-rules; name the rules with -r"));
     }
+    if given.scope.is_narrow() {
+        return Err(Failure::usage("a cluster cannot use --inference-graphs or --per-graph"));
+    }
     let defaults = ruleset.defaults();
     let options = Options {
         same_as: given.same_as.unwrap_or(defaults.same_as),

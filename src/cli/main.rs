@@ -21,6 +21,8 @@ mod rules;
 mod rulesets;
 #[cfg(feature = "server")]
 mod serve;
+#[cfg(feature = "storage")]
+mod schema;
 #[cfg(feature = "sparql")]
 mod sparql;
 
@@ -89,6 +91,9 @@ enum Command {
     /// Run one process of a closure that is computed across machines
     #[cfg(feature = "cluster")]
     Cluster(cluster::Args),
+    /// List, add and remove the named schemas of a store
+    #[cfg(feature = "storage")]
+    Schema(schema::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -122,6 +127,8 @@ impl Command {
             Self::Rulesets(args) => rulesets::run(args),
             #[cfg(feature = "cluster")]
             Self::Cluster(args) => cluster::run(args),
+            #[cfg(feature = "storage")]
+            Self::Schema(args) => schema::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -46,6 +46,30 @@ impl SparqlOptions {
         self
     }
 
+    /// Derives the inferences that the request needs, even where the store keeps its own.
+    pub fn on_demand(mut self) -> Self {
+        self.inner.reasoning = Reasoning::OnDemand;
+        self
+    }
+
+    /// Reasons on demand with this [schema](Transaction::add_schema), in place of the ruleset.
+    pub fn schema(mut self, name: impl Into<String>) -> Self {
+        self.inner.demand.schema = Some(name.into());
+        self
+    }
+
+    /// Answers from this graph, the read-only statements, and what follows from the two.
+    pub fn provenance(mut self, graph: impl Into<oxrdf::NamedNode>) -> Self {
+        self.inner.demand.provenance = Some(graph.into().into_string());
+        self
+    }
+
+    fn with_compiler(&self) -> QueryOptions {
+        let mut options = self.inner.clone();
+        options.demand.compiler = Some(Arc::new(Catalog::default()));
+        options
+    }
+
     /// Gives a variable this value wherever it occurs: the safe way to put a term into a request.
     pub fn bind(mut self, variable: Variable, term: impl Into<Term>) -> Self {
         self.inner.bindings.retain(|(bound, _)| *bound != variable);
@@ -124,7 +148,7 @@ impl Snapshot {
     ///
     /// Also [`Limit`](ErrorKind::Limit), here or from the answers, if it is given up.
     pub fn query_with(&self, query: &str, options: &SparqlOptions) -> Result<Answers, Error> {
-        Ok(Answers::new(pie_sparql::query(&self.inner, query, &options.inner)?))
+        Ok(Answers::new(pie_sparql::query(&self.inner, query, &options.with_compiler())?))
     }
 }
 
@@ -145,7 +169,7 @@ impl Transaction {
     /// Also [`Limit`](ErrorKind::Limit) if it is given up.
     pub fn update_with(&mut self, update: &str, options: &SparqlOptions) -> Result<(), Error> {
         let options = UpdateOptions {
-            query: options.inner.clone(),
+            query: options.with_compiler(),
             compiler: Some(Arc::new(Catalog::default())),
             fetch: options.reads_files.then(|| Arc::new(LocalFiles) as _),
             ..UpdateOptions::default()

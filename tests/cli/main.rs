@@ -5,6 +5,8 @@ mod checks;
 mod cluster;
 #[cfg(feature = "storage")]
 mod database;
+#[cfg(feature = "sparql")]
+mod demand;
 #[cfg(target_os = "linux")]
 mod engines;
 mod explain;

@@ -1,14 +1,16 @@
 //! The commands on a durable store. Each that writes is one transaction.
 
 pub mod delete;
+mod keeping;
 pub mod load;
 pub mod reinfer;
 pub mod rules;
 pub mod stats;
 
-use crate::options::Reasoning;
+use crate::options::{Reasoning, describe_scope};
 use crate::outcome::{Failure, tell};
 use crate::progress::Progress;
+use keeping::Keeping;
 use pie_reasoner::__private::name_of;
 use pie_runtime::store::{Commit, Error, Origin, Snapshot, StorageError, Store, Transaction, View};
 use std::path::{Path, PathBuf};
@@ -31,6 +33,9 @@ pub struct Writer {
     schema_transaction: bool,
 
     #[command(flatten)]
+    keeping: Keeping,
+
+    #[command(flatten)]
     pub reasoning: Reasoning,
 }
 
@@ -38,7 +43,7 @@ impl Writer {
     /// A transaction on the store, which must exist.
     pub fn begin(&self) -> Result<Transaction, Failure> {
         let store = Store::open(&self.db, &*self.reasoning.compiler(), None)?;
-        refuse_other_rules(&self.db, &self.reasoning, &store.snapshot())?;
+        refuse_other_rules(&self.db, &self.reasoning, self.keeping.on_demand(), &store.snapshot())?;
         self.prepare(begin(&store, &self.reasoning))
     }
 
@@ -48,7 +53,7 @@ impl Writer {
             return self.begin();
         }
         refuse_file(&self.db)?;
-        let (ruleset, options) = (self.reasoning.ruleset()?, self.reasoning.options());
+        let (ruleset, options) = (self.reasoning.ruleset()?, self.keeping.over(self.reasoning.options()));
         match Store::create_on_commit(&self.db, &name_of(&ruleset), ruleset, options) {
             // Another command has just made it.
             Err(Error::Storage(StorageError::Exists(_))) => self.begin(),
@@ -87,11 +92,13 @@ pub fn refuse_file(folder: &Path) -> Result<(), Failure> {
 pub fn refuse_other_rules(
     folder: &Path,
     reasoning: &Reasoning,
+    on_demand: Option<bool>,
     stored: &Snapshot,
 ) -> Result<(), Failure> {
     let (catalog, settings) = (stored.rulesets(), stored.reasoner().settings());
     let (asked, name) = (reasoning.options(), catalog.default_name());
     let ruleset = reasoning.ruleset_or(catalog.default_ruleset())?;
+    let own = stored.options();
     let switch = |is_on| if is_on { "on" } else { "off" };
     let has = if catalog.name_of(&ruleset) != Some(name) {
         format!("other rules than these (its ruleset is {name:?})")
@@ -99,6 +106,10 @@ pub fn refuse_other_rules(
         format!("--same-as {}", switch(settings.same_as))
     } else if asked.datatypes.is_some_and(|asked| asked != settings.datatypes) {
         format!("--datatypes {}", switch(settings.datatypes))
+    } else if on_demand.is_some_and(|asked| asked != own.on_demand) {
+        format!("--reasoning {}", if own.on_demand { "on-demand" } else { "stored" })
+    } else if reasoning.over(own.clone()).scope != own.scope {
+        describe_scope(&own.scope)
     } else {
         return Ok(());
     };

@@ -1,5 +1,6 @@
 //! `pie reinfer`: a durable store's inferences from scratch, under new rules or options if given.
 
+use super::Keeping;
 use crate::options::Reasoning;
 use crate::outcome::{Answer, Outcome};
 use pie_reasoner::__private::name_of;
@@ -15,9 +16,12 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     db: PathBuf,
 
-    /// Forget the store's --same-as, --datatypes, --check, --max-inferred and --max-depth
+    /// Forget the store's reasoning options, such as --same-as, --check and --inference-graphs
     #[arg(long)]
     reset_options: bool,
+
+    #[command(flatten)]
+    keeping: Keeping,
 
     #[command(flatten)]
     reasoning: Reasoning,
@@ -25,12 +29,16 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut transaction = Store::open(&args.db, &*args.reasoning.compiler(), None)?.begin();
-    let kept = if args.reset_options { Options::default() } else { transaction.options().clone() };
+    let kept = if args.reset_options {
+        Options { schemas: transaction.options().schemas.clone(), ..Options::default() }
+    } else {
+        transaction.options().clone()
+    };
     let ruleset = args.reasoning.ruleset_or(transaction.rulesets().default_ruleset())?;
     // An edited file takes the place of its earlier version.
     let name =
         transaction.rulesets().name_of(&ruleset).map_or_else(|| name_of(&ruleset), Into::into);
-    transaction.reinfer_with(&name, ruleset, args.reasoning.over(kept))?;
+    transaction.reinfer_with(&name, ruleset, args.keeping.over(args.reasoning.over(kept)))?;
     super::commit(transaction)?;
     Ok(Answer::Yes)
 }

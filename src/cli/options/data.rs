@@ -67,6 +67,7 @@ impl Data {
                 return Err(store::Error::Inconsistent(found).into());
             }
         }
+        super::warn_of_empty_graphs(&snapshot, &snapshot.options().scope.graphs);
         phases.end("reason");
         // The process ends soon, and the system takes the memory back at once.
         std::mem::forget(snapshot.clone());

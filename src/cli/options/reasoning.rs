@@ -59,6 +59,9 @@ pub struct Reasoning {
     stored_rules: Option<Switch>,
 
     #[command(flatten)]
+    graphs: super::scope::Graphs,
+
+    #[command(flatten)]
     pub ontologies: Ontologies,
 }
 
@@ -145,6 +148,7 @@ impl Reasoning {
                 Some(switch) => self.compiler().stored_rules().filter(|_| is_on(switch)),
                 None => stored.stored_rules,
             },
+            scope: self.graphs.over(stored.scope.clone()),
             ..stored
         }
     }

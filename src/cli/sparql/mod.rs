@@ -1,5 +1,6 @@
 //! The commands that take SPARQL.
 
+mod demand;
 pub mod query;
 mod table;
 #[cfg(feature = "storage")]

@@ -1,5 +1,6 @@
 //! `pie query`: a SPARQL query over the closure.
 
+use super::demand::Demand;
 use super::{Request, table, text_of};
 use crate::options::Data;
 use crate::outcome::{Answer, Failure, Outcome, tell};
@@ -43,6 +44,9 @@ pub struct Args {
     request: Request,
 
     #[command(flatten)]
+    demand: Demand,
+
+    #[command(flatten)]
     data: Data,
 }
 
@@ -59,6 +63,8 @@ enum Results {
 enum Mode {
     /// All of the closure, computed first
     Stored,
+    /// Those that the query needs, derived for it
+    OnDemand,
     /// None
     Off,
 }
@@ -69,14 +75,25 @@ pub fn run(args: &Args) -> Outcome {
     }
     let text = text_of(&args.query)?;
     output::check_writable(&args.output)?;
-    let snapshot =
-        args.data.snapshot_with(|options| options.on_demand |= args.mode != Mode::Stored)?;
+    let mut defined = Ok(());
+    let snapshot = args.data.snapshot_with(|options| {
+        options.on_demand |= args.mode != Mode::Stored || args.demand.is_asked();
+        defined = args.demand.define(options);
+    })?;
+    defined?;
     let reasoning = match args.mode {
         Mode::Stored => Reasoning::Stored,
+        Mode::OnDemand => Reasoning::OnDemand,
         Mode::Off => Reasoning::Off,
     };
     let base = args.data.files.base.clone();
-    let options = QueryOptions { reasoning, base, ..args.request.options() };
+    let demand = args.demand.options(&args.data.reasoning);
+    let options = QueryOptions { reasoning, demand, base, ..args.request.options() };
+    if args.demand.plan {
+        let plan = pie_sparql::query_plan(&snapshot, &text, &options)?;
+        output::write_text(&Output::argument(Some(&args.output)), &plan)?;
+        return Ok(Answer::Yes);
+    }
 
     let started = Instant::now();
     let answers = pie_sparql::query(&snapshot, &text, &options)?;
