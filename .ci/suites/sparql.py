@@ -42,8 +42,7 @@ def labels(rows: list[Row]) -> list[str]:
 
 def renamed(rows: list[Row], names: dict[str, str]) -> Counter[Row]:
     return Counter(
-        frozenset((v, kind, names[text] if kind == "bnode" else text, t) for v, kind, text, t in row)
-        for row in rows
+        frozenset((v, kind, names[text] if kind == "bnode" else text, t) for v, kind, text, t in row) for row in rows
     )
 
 
@@ -79,12 +78,16 @@ def chain() -> None:
     with tempfile.NamedTemporaryFile("w", suffix=".ttl") as data:
         print("<a:next> a <http://www.w3.org/2002/07/owl#TransitiveProperty> .", *links, file=data, flush=True)
         options = ["--reasoning", "on-demand", "--max-inferred", "1000000", "--results", "tsv"]
-        table = pie("query", "-r", SHARED / "bench/core.pie", *options, "-q", "SELECT * { <a:0> <a:next> ?x }", data.name)
+        table = pie(
+            "query", "-r", SHARED / "bench/core.pie", *options, "-q", "SELECT * { <a:0> <a:next> ?x }", data.name
+        )
     assert sorted(table.splitlines()[1:]) == sorted(f"<a:{node + 1}>" for node in range(20_000))
 
 
 with (SHARED / "w3c/sparql-entailment/index.tsv").open(newline="") as index:
-    cases = [(row["case"], name) for row in csv.DictReader(index, delimiter="\t") for name in row["rulesets"].split(",")]
+    cases = [
+        (row["case"], name) for row in csv.DictReader(index, delimiter="\t") for name in row["rulesets"].split(",")
+    ]
 run_cases(
     [(f"{case} under {name}, {mode}", partial(entailment, case, name, mode)) for case, name in cases for mode in MODES]
     + [(f"LUBM under {name}, {mode}", partial(lubm, name, mode)) for name in LUBM_RULESETS for mode in MODES]

@@ -30,6 +30,8 @@ pub struct Config {
     pub reasoning: Reasoning,
     /// Refuses a request that asks for other reasoning than that.
     pub fixed_reasoning: bool,
+    /// Reads the default repository's tables again, for each query that reasons on demand.
+    pub tables: Option<pie_sparql::Tables>,
     /// What one request may cost.
     pub limits: Limits,
 }
@@ -80,6 +82,7 @@ impl Default for Config {
             fetchable_hosts: Vec::new(),
             reasoning: Reasoning::Stored,
             fixed_reasoning: false,
+            tables: None,
             limits: Limits::default(),
         }
     }

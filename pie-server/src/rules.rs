@@ -34,4 +34,15 @@ impl Compiler for Rules {
         self.check_size(source.text.len())?;
         self.compiler.compile(source)
     }
+
+    /// A schema is statements that the store has taken, so the limit on rule text is not for it.
+    fn schema(
+        &self,
+        name: &str,
+        triples: &[[String; 3]],
+        prefixes: &[(String, String)],
+        profile: Option<&str>,
+    ) -> Result<Ruleset, Box<dyn Error + Send + Sync>> {
+        self.compiler.schema(name, triples, prefixes, profile)
+    }
 }

@@ -19,10 +19,10 @@ mod profile;
 mod progress;
 mod rules;
 mod rulesets;
-#[cfg(feature = "server")]
-mod serve;
 #[cfg(feature = "storage")]
 mod schema;
+#[cfg(feature = "server")]
+mod serve;
 #[cfg(feature = "sparql")]
 mod sparql;
 

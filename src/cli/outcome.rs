@@ -57,6 +57,12 @@ impl Failure {
         self.report.lines().next().unwrap_or_default().trim_start_matches("error: ")
     }
 
+    /// What it would print, without the word `error`.
+    #[cfg(feature = "server")]
+    pub fn into_message(self) -> String {
+        self.report.trim_start_matches("error: ").trim_end().to_owned()
+    }
+
     /// Prints it, and gives its status.
     pub fn report(&self) -> u8 {
         tell(&self.report);

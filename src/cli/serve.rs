@@ -137,7 +137,8 @@ struct Costs {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let (config, ruleset) = (args.config()?, args.reasoning.ruleset()?);
+    let ruleset = args.reasoning.ruleset()?;
+    let config = Config { tables: args.files.live_tables(&ruleset), ..args.config()? };
     let options = Options { on_demand: args.mode == Mode::OnDemand, ..args.reasoning.options() };
     let template = Template { name: name_of(&ruleset), ruleset, options };
     let server =
@@ -175,6 +176,7 @@ impl Args {
                 Mode::Off => pie_sparql::Reasoning::Off,
             },
             fixed_reasoning: self.fix_reasoning,
+            tables: None,
             limits: self.costs.limits(),
         })
     }
@@ -195,7 +197,7 @@ impl Args {
                 false => Store::create_on_commit(folder, &name, ruleset, options)?,
             });
         };
-        database::refuse_other_rules(folder, &self.reasoning, &store.snapshot())?;
+        database::refuse_other_rules(folder, &self.reasoning, None, &store.snapshot())?;
         Ok(store)
     }
 

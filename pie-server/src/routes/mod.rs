@@ -4,6 +4,7 @@ mod graphs;
 mod monitoring;
 mod namespaces;
 mod repositories;
+mod schemas;
 mod session;
 mod sparql;
 mod statements;
@@ -78,6 +79,9 @@ pub const ROUTES: &[Route] = &[
     route("GET", "/repositories/{id}/namespaces/{prefix}", Read, namespaces::get),
     route("PUT", "/repositories/{id}/namespaces/{prefix}", Write, namespaces::set),
     route("DELETE", "/repositories/{id}/namespaces/{prefix}", Write, namespaces::delete),
+    route("GET", "/repositories/{id}/schemas", Read, schemas::list),
+    route("PUT", "/repositories/{id}/schemas/{schema}", Write, schemas::set),
+    route("DELETE", "/repositories/{id}/schemas/{schema}", Write, schemas::delete),
     route("POST", "/repositories/{id}/transactions", Read, transactions::begin),
     route("PUT", "/repositories/{id}/transactions/{transaction}", Mixed, transactions::act),
     route("DELETE", "/repositories/{id}/transactions/{transaction}", Read, transactions::roll_back),

@@ -9,9 +9,7 @@ use crate::problem::Problem;
 use memchr::memmem;
 use oxrdf::Variable;
 use pie_runtime::store::Snapshot;
-use pie_sparql::{
-    Answers, Dataset, DemandOptions, Limits, QueryOptions, Reasoning, ResultsFormat, UpdateOptions,
-};
+use pie_sparql::{Answers, Dataset, Limits, QueryOptions, Reasoning, ResultsFormat, UpdateOptions};
 use std::time::Duration;
 
 const INFERENCE_HEADER: &str = "X-IndentiaDB-Inference";
@@ -109,13 +107,7 @@ fn matching(call: &Call, [default, named]: [&str; 2]) -> Result<QueryOptions, Pr
     let timeout = timeout.filter(|time| !time.is_zero()).unwrap_or(Duration::MAX);
     Ok(QueryOptions {
         reasoning: reasoning(call)?,
-        demand: DemandOptions {
-            schema: params.one("schema")?.map(String::from),
-            profile: params.one("owl-profile")?.map(String::from),
-            provenance: params.iri("provenance")?.map(|graph| graph.into_string()),
-            compiler: Some(call.shared.rules.clone()),
-            ..DemandOptions::default()
-        },
+        demand: super::schemas::choices(call)?,
         disable_same_as: params.flag("sameAs")? == Some(false),
         dataset: (dataset != Dataset::default()).then_some(dataset),
         bindings: params.bindings()?.into_iter().map(binding).collect::<Result<_, _>>()?,

@@ -53,7 +53,8 @@ impl Writer {
             return self.begin();
         }
         refuse_file(&self.db)?;
-        let (ruleset, options) = (self.reasoning.ruleset()?, self.keeping.over(self.reasoning.options()));
+        let (ruleset, options) =
+            (self.reasoning.ruleset()?, self.keeping.over(self.reasoning.options()));
         match Store::create_on_commit(&self.db, &name_of(&ruleset), ruleset, options) {
             // Another command has just made it.
             Err(Error::Storage(StorageError::Exists(_))) => self.begin(),

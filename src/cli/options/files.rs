@@ -35,6 +35,15 @@ impl Files {
         self.paths.is_empty() && self.tables.is_empty()
     }
 
+    /// What reads the tables again for each query, if there are any.
+    #[cfg(feature = "server")]
+    pub fn live_tables(
+        &self,
+        ruleset: &pie_runtime::ruleset::Ruleset,
+    ) -> Option<pie_sparql::Tables> {
+        tables::reader(&self.tables, ruleset)
+    }
+
     /// Whether one of the files is standard input.
     pub fn reads_stdin(&self) -> bool {
         self.paths

@@ -5,11 +5,12 @@ use oxrdf::NamedNode;
 use pie_plan::Context;
 use pie_runtime::io::{Input, Table, TableOptions};
 use pie_runtime::ruleset::Ruleset;
+use pie_runtime::storage::Delta;
 use pie_runtime::store::{Snapshot, Transaction};
+use pie_runtime::terms::{Dictionary, Id};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::Arc;
 
 /// `IRI=FILE;KEY=VALUE;…`
 #[derive(Clone)]
@@ -61,21 +62,40 @@ impl Binding {
 
 /// Replaces the rows of each table that is named.
 pub fn load(bindings: &[Binding], transaction: &mut Transaction) -> Result<(), Failure> {
-    let dictionary = Arc::clone(transaction.dictionary());
-    let ruleset = transaction.rulesets().default_ruleset().clone();
-    let mut tables = BTreeMap::new();
-    for binding in bindings {
-        let table = tables
-            .entry(binding.iri(&ruleset)?)
-            .or_insert_with_key(|iri: &NamedNode| Table::new(&dictionary, iri.as_ref(), &ruleset));
-        for note in table.read(Input::argument(&binding.path), &binding.options)? {
-            tell(&format!("note: {note}\n"));
-        }
-    }
-    for (context, rows) in tables.into_values().flat_map(Table::finish) {
+    let (ruleset, show) =
+        (transaction.rulesets().default_ruleset(), |note| tell(&format!("note: {note}\n")));
+    for (context, rows) in read(bindings, transaction.dictionary(), ruleset, show)? {
         transaction.set_table(context, rows)?;
     }
     Ok(())
+}
+
+/// What reads the files again for each query. Standard input cannot be read twice.
+#[cfg(feature = "server")]
+pub fn reader(bindings: &[Binding], ruleset: &Ruleset) -> Option<pie_sparql::Tables> {
+    if bindings.is_empty() || bindings.iter().any(|binding| binding.path.as_os_str() == "-") {
+        return None;
+    }
+    let (bindings, ruleset) = (bindings.to_vec(), ruleset.clone());
+    Some(std::sync::Arc::new(move |dictionary| {
+        read(&bindings, dictionary, &ruleset, drop).map_err(Failure::into_message)
+    }))
+}
+
+fn read(
+    bindings: &[Binding],
+    dictionary: &Dictionary,
+    ruleset: &Ruleset,
+    show: impl Fn(String),
+) -> Result<Vec<(Id, Delta)>, Failure> {
+    let mut tables = BTreeMap::new();
+    for binding in bindings {
+        let table = tables
+            .entry(binding.iri(ruleset)?)
+            .or_insert_with_key(|iri: &NamedNode| Table::new(dictionary, iri.as_ref(), ruleset));
+        table.read(Input::argument(&binding.path), &binding.options)?.into_iter().for_each(&show);
+    }
+    Ok(tables.into_values().flat_map(Table::finish).collect())
 }
 
 /// A forgotten `--table` would otherwise only show as missing conclusions.
