@@ -1,4 +1,4 @@
-"""A server that reasons on demand: schemas, provenance and tables over HTTP."""
+"""Schemas, provenance and tables on a server that reasons on demand, and the memory of many tenants."""
 
 import json
 import os
@@ -49,6 +49,22 @@ def check(repository: str, table: Path) -> None:
     assert [schema["name"] for schema in json.loads(call("GET", f"{repository}/schemas")[1])] == ["hr"]
 
 
+def tenants() -> None:
+    """A copy of the ontology's closure has 26,000 statements of 8 bytes, so a thousand would pass 200 MB."""
+    below = "<http://www.w3.org/2000/01/rdf-schema#subClassOf>"
+    member = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
+    lines = [f"<a:C{number}> {below} <a:C{number // 2}> <a:shared> ." for number in range(1, 2_000)]
+    lines += [f"<a:x{number}> {member} <a:C{1_000 + number}> <a:t{number}> ." for number in range(1_000)]
+    with tempfile.TemporaryDirectory() as folder:
+        data, stats = Path(folder, "tenants.nq"), Path(folder, "stats.json")
+        data.write_text("\n".join(lines), encoding="utf-8")
+        command = [os.environ["PIE"], "infer", "--count", "--threads", "2", "--stats", str(stats), str(data)]
+        subprocess.run([*command, "--per-graph", "--inference-graphs", "a:shared"], check=True, capture_output=True)
+        peak = json.loads(stats.read_text(encoding="utf-8"))["peak_memory_bytes"]
+    assert peak < 120_000_000, peak
+    print(f"a thousand tenants: passed, in {peak:,} bytes")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         rules, table = Path(folder, "boss.dlog"), Path(folder, "boss.csv")
@@ -68,3 +84,4 @@ def main() -> None:
 
 
 main()
+tenants()
