@@ -129,6 +129,10 @@ pub(super) fn read(call: &Call, snapshot: Snapshot, selection: &Selection) -> An
     let is_explicit = sparql::reasoning(call)? == Reasoning::Off;
     let origin = if is_explicit { Origin::Explicit } else { Origin::All };
     let view = View { expand: call.params.flag("sameAs")?.unwrap_or(true), ..View::of(origin) };
+    let snapshot = match selection.pattern(&snapshot).filter(|_| !is_explicit) {
+        Some(pattern) => snapshot.derive_pattern(pattern)?,
+        None => snapshot,
+    };
     let quads = selection.quads(snapshot.clone(), view, format.has_graphs());
     Ok(Reply::stream(media_type, move |out| {
         io::write(snapshot.dictionary(), quads, format, snapshot.namespaces(), out)?;

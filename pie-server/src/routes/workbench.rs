@@ -155,9 +155,10 @@ pub(super) fn query(call: &mut Call) -> Answer {
 
 /// The pattern with a row's values, if that leaves no variable.
 fn fill(pattern: &TriplePattern, columns: &[Variable], row: &Row) -> Option<[Term; 3]> {
-    let value = |variable| row[columns.iter().position(|column| column == variable)?].clone();
-    let term = |term| match term {
-        &TermPattern::Variable(ref variable) => value(variable),
+    let value =
+        |variable: &Variable| row[columns.iter().position(|column| column == variable)?].clone();
+    let term = |term: &TermPattern| match term {
+        TermPattern::Variable(variable) => value(variable),
         TermPattern::BlankNode(_) => None,
         constant => constant.clone().try_into().ok(),
     };
@@ -171,7 +172,10 @@ fn fill(pattern: &TriplePattern, columns: &[Variable], row: &Row) -> Option<[Ter
 fn origin(snapshot: &Snapshot, terms: &[Term; 3]) -> Option<Origin> {
     let selection = Selection { terms: terms.clone().map(Some), graphs: Vec::new() };
     let triple = selection.pattern(snapshot)?;
-    [Origin::Explicit, Origin::All].into_iter().find(|&it| snapshot.contains(View::of(it), triple))
+    if snapshot.contains(View::of(Origin::Explicit), triple) {
+        return Some(Origin::Explicit);
+    }
+    snapshot.derive_pattern(triple).ok()?.contains(View::ALL, triple).then_some(Origin::Inferred)
 }
 
 /// One shortest proof, the statement itself first.

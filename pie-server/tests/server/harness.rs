@@ -54,7 +54,8 @@ pub fn bind(
     config.bind.set_port(0);
     configure(&mut config);
     let ruleset = Catalog.builtin("classes").unwrap();
-    let options = Options { check: true, ..Options::default() };
+    let on_demand = config.reasoning == pie_sparql::Reasoning::OnDemand;
+    let options = Options { check: !on_demand, on_demand, ..Options::default() };
     let template = Template { name: "classes".into(), ruleset, options };
     let store = match config.folder.as_deref() {
         Some(folder) if Store::exists(folder) => Store::open(folder, &Catalog, None).unwrap(),

@@ -84,6 +84,17 @@ fn inference_is_chosen_by_the_request_unless_the_operator_fixed_it() {
 }
 
 #[test]
+fn a_repository_that_keeps_no_inferences_still_gives_them() {
+    let server = start_with(|config| config.reasoning = Reasoning::OnDemand);
+    server.insert(CREW).is(204);
+    assert_eq!(server.call(&format!("GET {R}/stats")).json()["inferred"], 0);
+    assert_eq!(server.select(PEOPLE), ["a:ann"]);
+    assert_eq!(quads(&server, "subj=<a:ann>").len(), 2);
+    let rows = server.sparql("POST /workbench/default/query", "query", PEOPLE).json();
+    assert_eq!(rows["rows"][0]["inferred"][0][2], "<a:Person>");
+}
+
+#[test]
 fn formats_are_negotiated() {
     let server = start();
     server.insert(CREW).is(204);
