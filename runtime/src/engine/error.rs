@@ -45,6 +45,8 @@ pub enum Limit {
     DeepInferences(u64),
     /// The length of one computed value.
     ValueBytes,
+    /// The derivations that the search for one proof looks at. It names no rule.
+    ProofSteps(usize),
 }
 
 impl fmt::Display for LimitError {
@@ -72,6 +74,7 @@ impl fmt::Display for LimitError {
                 "the rule `{rule}` keeps making new terms from made ones, and there are more than \
                  {most} inferences; {LIFT}"
             ),
+            Limit::ProofSteps(most) => write!(f, "no proof was found within {most} derivations"),
             Limit::ValueBytes => write!(
                 f,
                 "the rule `{rule}` computed a value longer than the limit of {} MiB",

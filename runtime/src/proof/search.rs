@@ -71,7 +71,9 @@ pub(super) fn shortest(rules: &Rules<'_>, goal: Fact) -> Result<Found, Error> {
         let budget = if length(&search).is_some() { EXACT_STEPS[0] } else { MAX_STEPS };
         let is_done = guided.guided(vec![0], budget)?;
         if length(&search).is_none() && !is_done {
-            return Err(Error::Rules(format!("no proof was found within {MAX_STEPS} derivations")));
+            return Err(
+                LimitError { limit: Limit::ProofSteps(MAX_STEPS), rule: String::new() }.into()
+            );
         }
         if length(&guided).is_some_and(|new| length(&search).is_none_or(|old| new < old)) {
             search = guided;

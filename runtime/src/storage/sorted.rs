@@ -7,6 +7,8 @@ use pie_plan::kernel::{lower_bound, pack, unpack};
 /// Below this, a comparison sort beats counting.
 const RADIX_ROWS: usize = 2_048;
 const DIGIT_BITS: u32 = 11;
+/// How many rows are looked up at once.
+const ABREAST: usize = 32;
 
 /// Sorts `rows` and drops repeats.
 pub fn normalise(rows: &mut Vec<u64>) {
@@ -138,12 +140,43 @@ pub fn retain<T: Copy + Ord>(rows: &mut Vec<T>, others: &[T], dead: &[T], wanted
     if !wanted && (others.last() < rows.first() || others.first() > rows.last()) {
         return;
     }
-    let mut at = 0;
-    rows.retain(|&row| {
-        at = lower_bound(others, at, row);
+    let is_kept = |row: T, at: usize| {
         (others.get(at) == Some(&row) && (dead.is_empty() || dead.binary_search(&row).is_err()))
             == wanted
-    });
+    };
+    let (mut at, mut kept) = (0, 0);
+    for start in (0..rows.len()).step_by(ABREAST) {
+        let count = ABREAST.min(rows.len() - start);
+        let end = lower_bound(others, at, rows[start + count - 1]);
+        let mut places = [at; ABREAST];
+        if count > 1 && end - at > 4 * ABREAST {
+            search_abreast(others, end - at, &rows[start..start + count], &mut places);
+        } else {
+            for (place, &row) in places.iter_mut().zip(&rows[start..start + count - 1]) {
+                at = lower_bound(others, at, row);
+                *place = at;
+            }
+            places[count - 1] = end;
+        }
+        for (from, place) in (start..start + count).zip(places) {
+            rows[kept] = rows[from];
+            kept += usize::from(is_kept(rows[from], place));
+        }
+        at = end;
+    }
+    rows.truncate(kept);
+}
+
+/// Moves each place on to the first of `others` that is at least its row, which is at most `len`
+/// further. The searches go in step, so that they wait for memory together.
+fn search_abreast<T: Copy + Ord>(others: &[T], mut len: usize, rows: &[T], places: &mut [usize]) {
+    while len > 0 {
+        let step = len.div_ceil(2);
+        for (place, &row) in places.iter_mut().zip(rows) {
+            *place += step * usize::from(others[*place + step - 1] < row);
+        }
+        len -= step;
+    }
 }
 
 /// The rows of `left` that `right` lacks.
