@@ -18,15 +18,16 @@ from pathlib import Path
 MIB = 1 << 20
 
 
-def measure(commands: list[list[str]]) -> tuple[float, list[float]]:
-    """Runs the commands side by side, and returns the seconds and each one's peak in MiB."""
+def measure(commands: list[list[str]]) -> tuple[str, list[float]]:
+    """Runs the commands side by side, and returns their times as two cells, and each one's peak in MiB."""
     started = time.monotonic()
     children = [subprocess.Popen(command) for command in commands]
     ends = [os.wait4(child.pid, 0) for child in children]
     if any(status for _, status, _ in ends):
         sys.exit(f"failed: {' '.join(commands[0])}")
     unit = 1 if sys.platform == "darwin" else 1024
-    return time.monotonic() - started, [usage.ru_maxrss * unit / MIB for _, _, usage in ends]
+    busy = sum(usage.ru_utime + usage.ru_stime for _, _, usage in ends)
+    return f"{time.monotonic() - started:.1f} | {busy:.1f}", [usage.ru_maxrss * unit / MIB for _, _, usage in ends]
 
 
 def hosts(count: int) -> str:
@@ -39,19 +40,19 @@ def main() -> None:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
     pie, options = sys.argv[1], sys.argv[2:]
-    print("| Run | Seconds | Largest process, MiB | Of `pie infer` | All processes, MiB | Exchanged, MiB |")
-    print("|---|---|---|---|---|---|")
+    print("| Run | Seconds | Processor seconds | Largest, MiB | Of `pie infer` | All, MiB | Exchanged, MiB |")
+    print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
-        seconds, [alone] = measure([[pie, "infer", "-o", f"{folder}/closure.nt", *options]])
-    print(f"| `pie infer` | {seconds:.1f} | {alone:.0f} | 100% | {alone:.0f} | |", flush=True)
+        times, [alone] = measure([[pie, "infer", "-o", f"{folder}/closure.nt", *options]])
+    print(f"| `pie infer` | {times} | {alone:.0f} | 100% | {alone:.0f} | |", flush=True)
     for count in (1, 2, 3, 4, 8):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "hosts").write_text(hosts(count))
             command = [pie, "cluster", "--hosts", f"{folder}/hosts", "--threads", "1", "-o", folder, *options]
-            seconds, peaks = measure([[*command, "--process", str(number)] for number in range(count)])
+            times, peaks = measure([[*command, "--process", str(number)] for number in range(count)])
             parts = json.loads(Path(folder, "manifest.json").read_text())["parts"]
         sent, largest = sum(part["bytes_sent"] for part in parts) / MIB, max(peaks)
-        figures = f"{seconds:.1f} | {largest:.0f} | {largest / alone:.0%} | {sum(peaks):.0f} | {sent:.0f}"
+        figures = f"{times} | {largest:.0f} | {largest / alone:.0%} | {sum(peaks):.0f} | {sent:.0f}"
         print(f"| Cluster of {count} | {figures} |", flush=True)
 
 

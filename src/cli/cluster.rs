@@ -1,9 +1,10 @@
 //! `pie cluster`: one process of a run across machines.
 
-use crate::options::{Files, Reasoning};
+use crate::options::{Files, Reasoning, warn_of_tables};
 use crate::outcome::{Answer, Failure, Outcome, tell};
 use crate::{interrupt, output, rules};
 use pie_cluster::{ClusterError, Hosts, Job, Options, Process, TableFile};
+use pie_plan::Context;
 use pie_reasoner::Engine;
 use pie_runtime::store;
 use std::num::NonZeroUsize;
@@ -97,6 +98,11 @@ fn job(args: &Args) -> Result<Job, Failure> {
         let (path, options) = (table.path.clone(), table.options.clone());
         tables.push(TableFile { name: table.iri(&ruleset)?, path, options });
     }
+    let is_bound = |iri: Option<&str>| tables.iter().any(|table| iri == Some(table.name.as_str()));
+    warn_of_tables(
+        &ruleset,
+        |it| matches!(it, Context::Table(name, _) if !is_bound(name.as_iri())),
+    );
     Ok(Job {
         ruleset,
         options,

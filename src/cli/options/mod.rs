@@ -16,3 +16,5 @@ pub use scope::describe_scope;
 #[cfg(any(feature = "storage", feature = "sparql"))]
 pub use scope::graph_name;
 pub use scope::warn_of_empty_graphs;
+#[cfg(feature = "cluster")]
+pub use tables::warn_of_tables;

@@ -101,11 +101,16 @@ fn read(
 /// A forgotten `--table` would otherwise only show as missing conclusions.
 pub fn warn_of_empty(snapshot: &Snapshot) {
     let (reasoner, given) = (snapshot.reasoner(), &snapshot.closure().base.given);
-    let bodies = reasoner.ruleset().rules().map(|rule| &rule.body);
+    warn_of_tables(reasoner.ruleset(), |context| given.space(reasoner.context(context)).is_none());
+}
+
+/// Warns of each table that the rules read, and that has no rows.
+pub fn warn_of_tables(ruleset: &Ruleset, is_empty: impl Fn(&Context) -> bool) {
+    let bodies = ruleset.rules().map(|rule| &rule.body);
     let atoms = bodies.flat_map(|body| body.premises.iter().chain(body.nested_premises()));
     for context in BTreeSet::from_iter(atoms.map(|atom| &atom.context)) {
         if let Context::Table(name, columns) = context
-            && given.space(reasoner.context(context)).is_none()
+            && is_empty(context)
         {
             tell(&format!(
                 "warning: the rules read {} as a table of {columns} columns, and it has no rows; \
