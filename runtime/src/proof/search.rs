@@ -7,6 +7,7 @@
 use super::graph::Graph;
 use super::guide;
 use super::rules::{Fact, Rules};
+use crate::engine::{Limit, LimitError};
 use crate::store::Error;
 use hashbrown::{HashMap, HashSet};
 use std::cmp::Reverse;
