@@ -7,7 +7,7 @@
 use super::graph::Graph;
 use super::guide;
 use super::rules::{Fact, Rules};
-use crate::engine::{Limit, LimitError};
+use crate::engine::{self, Limit, LimitError};
 use crate::store::Error;
 use hashbrown::{HashMap, HashSet};
 use std::cmp::Reverse;
@@ -72,9 +72,8 @@ pub(super) fn shortest(rules: &Rules<'_>, goal: Fact) -> Result<Found, Error> {
         let budget = if length(&search).is_some() { EXACT_STEPS[0] } else { MAX_STEPS };
         let is_done = guided.guided(vec![0], budget)?;
         if length(&search).is_none() && !is_done {
-            return Err(
-                LimitError { limit: Limit::ProofSteps(MAX_STEPS), rule: String::new() }.into()
-            );
+            let met = LimitError { limit: Limit::ProofSteps(MAX_STEPS), rule: String::new() };
+            return Err(engine::Error::Limit(met).into());
         }
         if length(&guided).is_some_and(|new| length(&search).is_none_or(|old| new < old)) {
             search = guided;
