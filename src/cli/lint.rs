@@ -18,7 +18,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let failures = args.rules.iter().filter_map(|path| lint(path, &args.ontologies).err());
-    match (failures.map(|failure| failure.report()).count(), args.rules.len()) {
+    let mut failed = 0;
+    for failure in failures {
+        failure.report();
+        failed += 1;
+    }
+    match (failed, args.rules.len()) {
         (0, _) => Ok(Answer::Yes),
         (_, 1) => Err(Failure::usage(format!("`{}` cannot be used", args.rules[0].display()))),
         (failed, all) => Err(Failure::usage(format!("{failed} of {all} files cannot be used"))),
