@@ -1,6 +1,6 @@
 //! A live store: one writer at a time, and readers who never wait.
 //!
-//! The store is a pointer to an immutable [`State`]. A transaction builds the next state beside it,
+//! The store is a pointer to an immutable `State`. A transaction builds the next state beside it,
 //! and a commit moves the pointer. Unless it says that it is stale, each state holds the least
 //! fixpoint of its default ruleset over its explicit statements and axioms.
 
