@@ -135,11 +135,11 @@ fn layers() -> Ruleset {
 fn verify_each(snapshot: &Snapshot, wanted: impl Fn(&str) -> bool) -> usize {
     let is_wanted = |triple: &[u32; 3]| wanted(snapshot.dictionary().read().text(triple[0]));
     let prove = |triple| proof::explain(snapshot, triple, &proof::Options::default()).unwrap();
-    snapshot
-        .triples(View::ALL, [NONE; 3])
-        .filter(is_wanted)
-        .map(|own| verify(snapshot, &prove(own)))
-        .count()
+    let triples = Vec::from_iter(snapshot.triples(View::ALL, [NONE; 3]).filter(is_wanted));
+    for &triple in &triples {
+        verify(snapshot, &prove(triple));
+    }
+    triples.len()
 }
 
 #[test]
