@@ -7,6 +7,8 @@ mod cross_product;
 pub(crate) mod encoding;
 mod futility;
 mod invention;
+#[cfg(feature = "languages")]
+mod pattern;
 mod repeated_id;
 mod safety;
 pub(crate) mod size;
@@ -24,6 +26,8 @@ const PASSES: &[Pass] = &[
     encoding::check,
     repeated_id::check,
     futility::check,
+    #[cfg(feature = "languages")]
+    pattern::check,
     slip::check,
     cross_product::check,
     invention::check,

@@ -124,3 +124,16 @@ fn an_axiom_that_no_rule_can_say_is_named_in_a_warning() {
     assert!(messages[1].starts_with("`SubClassOf(:A ObjectUnionOf(:B :C))` is left out"));
     assert!(messages[2].contains("is translated only in part"));
 }
+
+#[test]
+fn a_pattern_that_cannot_be_used_gets_a_warning() {
+    let found = |arguments: &str| {
+        codes(compile("dlog", &format!(":A[?x] :- :p[?x, ?v], FILTER(!REGEX(?v, {arguments})) .")))
+    };
+    for arguments in [r#""(""#, r#""(a)\\1""#, r#""a", "g""#] {
+        assert_eq!(found(arguments), ["invalid-pattern"], "{arguments}");
+    }
+    for arguments in [r#""^\\d+$""#, r#""(", "q""#, "STR(?x)"] {
+        assert_eq!(found(arguments), [""; 0], "{arguments}");
+    }
+}
