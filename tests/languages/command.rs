@@ -57,6 +57,13 @@ fn endless_values_meet_the_limit() {
 }
 
 #[test]
+fn a_string_that_doubles_for_ever_meets_the_limit() {
+    folder(":n[:c, \"x\"] . :n[:c, ?m] :- :n[:c, ?n], BIND(CONCAT(?n, ?n) AS ?m) .")
+        .pie(&format!("{INFER} -r rules.dlog data.ttl"))
+        .fails(3, &["`n`", "computed a value"]);
+}
+
+#[test]
 fn a_table_without_a_file_gets_a_warning() {
     let run = folder(":Part[?id] :- :parts(?id, ?name) .")
         .pie(&format!("{INFER} -r rules.dlog data.ttl"));

@@ -6,7 +6,7 @@ use super::form::Bound;
 use super::goal::{Fixed, Formula, Line, Operand};
 use super::{Closure, Error, Limit, Reasoner};
 use crate::storage::{Facts, Key, Pattern, Runs};
-use crate::terms::Id;
+use crate::terms::{Id, MAX_TERM_BYTES};
 use crate::values::{invented_depth, invented_label};
 use pie_plan::kernel::{Flow, NONE, Stop, is_blank};
 use pie_plan::{Rule, Variable};
@@ -102,6 +102,9 @@ impl<'w> World<'w> {
 
     /// The id of a value that `rule` computed. If `again`, it may have done so from its own values.
     pub(super) fn intern(self, rule: &str, text: &str, again: bool) -> Flow<Id> {
+        if text.len() > MAX_TERM_BYTES {
+            return Err(self.budget.exceed(Limit::ValueBytes, rule));
+        }
         let dictionary = self.reasoner.dictionary();
         if text.starts_with('_') {
             self.budget.invent(rule, invented_depth(text))?;
