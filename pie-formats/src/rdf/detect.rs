@@ -7,7 +7,7 @@ use crate::file::Text;
 use crate::{Cause, Format};
 use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
 
-/// Trial parsing stops after this many statements.
+/// Trial parsing stops after this many statements, unless the extension is of no help.
 const TRIAL_STATEMENTS: usize = 100;
 
 pub(super) fn format(text: &Text<'_>, hint: Option<Format>) -> Result<Format, Cause> {
@@ -24,7 +24,9 @@ pub(super) fn format(text: &Text<'_>, hint: Option<Format>) -> Result<Format, Ca
         _ if is_xml(start) => Format::RdfXml,
         _ if is_json(start) => Format::JsonLd,
         [b'<' | b'_', ..] => terse_format(start, text.is_short(), hint),
-        _ if by_lines && trig_error(start, text.is_short(), true) == Some(0) => Format::NQuads,
+        _ if by_lines && trig_error(start, text.is_short(), true, TRIAL_STATEMENTS) == Some(0) => {
+            Format::NQuads
+        }
         _ => Format::TriG,
     })
 }
@@ -80,11 +82,13 @@ fn terse_format(start: &[u8], is_whole: bool, hint: Option<Format>) -> Format {
     if is_whole {
         lines.end();
     }
-    let lines_error = first_error(|| lines.parse_next());
     // A relative IRI in a file that claims N-Triples is a mistake, not a sign of Turtle.
     let by_lines = hint.is_some_and(Format::is_line_based);
-    let is_turtle = match (lines_error, trig_error(start, is_whole, !by_lines)) {
-        (None, None) => matches!(hint, Some(Format::Turtle | Format::TriG)),
+    let claims_turtle = matches!(hint, Some(Format::Turtle | Format::TriG));
+    let most = if by_lines || claims_turtle { TRIAL_STATEMENTS } else { usize::MAX };
+    let lines_error = first_error(most, || lines.parse_next());
+    let is_turtle = match (lines_error, trig_error(start, is_whole, !by_lines, most)) {
+        (None, None) => claims_turtle,
         (None, Some(_)) => false,
         (Some(_), None) => true,
         // TriG notices a missing dot one line later.
@@ -94,18 +98,21 @@ fn terse_format(start: &[u8], is_whole: bool, hint: Option<Format>) -> Format {
     if is_turtle { Format::TriG } else { Format::NQuads }
 }
 
-fn trig_error(start: &[u8], is_whole: bool, has_base: bool) -> Option<u64> {
+fn trig_error(start: &[u8], is_whole: bool, has_base: bool, most: usize) -> Option<u64> {
     let based = has_base.then(|| TriGParser::new().with_base_iri("file:///").ok()).flatten();
     let mut parser = based.unwrap_or_default().low_level();
     parser.extend_from_slice(start);
     if is_whole {
         parser.end();
     }
-    first_error(|| parser.parse_next())
+    first_error(most, || parser.parse_next())
 }
 
-/// The line of the first error, counted from 0.
-fn first_error<T>(next: impl FnMut() -> Option<Result<T, TurtleSyntaxError>>) -> Option<u64> {
-    let error = std::iter::from_fn(next).take(TRIAL_STATEMENTS).find_map(Result::err)?;
+/// The line of the first error in the first `most` statements, counted from 0.
+fn first_error<T>(
+    most: usize,
+    next: impl FnMut() -> Option<Result<T, TurtleSyntaxError>>,
+) -> Option<u64> {
+    let error = std::iter::from_fn(next).take(most).find_map(Result::err)?;
     Some(error.location().start.line)
 }

@@ -27,6 +27,15 @@ fn the_content_decides_the_format() {
 }
 
 #[test]
+fn turtle_may_start_with_many_plain_triples() {
+    let plain = format!("{TRIPLE} .\n").repeat(150);
+    let document = format!("{plain}@prefix : <http://e/> .\n:s :p 'é' .");
+    for name in ["x", "x.owl", "x.ttl"] {
+        assert_eq!(read(name, &document).unwrap(), [TRIPLE; 151], "{name}");
+    }
+}
+
+#[test]
 fn graphs_are_read_under_a_name_that_has_none() {
     let quad = format!("{TRIPLE} <http://e/g>");
     for name in ["x", "x.nt", "x.ttl"] {
