@@ -1,4 +1,4 @@
-use crate::harness::Folder;
+use crate::harness::{Folder, Run};
 
 fn folder(rule: &str, table: &str) -> Folder {
     let folder = Folder::new();
@@ -46,4 +46,13 @@ fn a_missing_table_and_an_empty_file_get_warnings() {
     let run = folder("[?x, :a, ?a] :- :t(?x, ?a)", "")
         .pie("infer -r r.dlog --engine interpreted t;1.csv");
     run.fails(0, &["warning: t;1.csv is empty", "/t> as a table of 2 columns, and it has no rows"]);
+}
+
+#[test]
+fn a_proof_shows_cells_and_not_how_they_are_stored() {
+    let folder = folder(":Known[?x] :- :t(?x, ?a)", "id,a\n1,\n2,b");
+    let mut command = folder.command(&INFER.replace("infer", "explain"));
+    command.args(["--fact", "<http://example.org/1> a <http://example.org/Known>"]);
+    let proof = Run::of(&mut command).ok();
+    assert!(proof.contains("(empty) as argument 2 of row") && !proof.contains("!row"), "{proof}");
 }

@@ -1,6 +1,9 @@
 //! An explanation as plain data, which needs no store. Terms are N-Triples text.
 
-use pie_plan::{Context, Place, Show};
+use pie_plan::{Constant, Context, Place, Show};
+
+/// How the term for a table's row starts. That term also stands in each of the row's empty cells.
+const ROW: &str = "!row ";
 
 /// Why a statement holds, or what it lacks. `Display` gives a text tree.
 #[derive(Clone, Debug)]
@@ -124,9 +127,23 @@ impl Explanation {
         Show(&self.prefixes)
     }
 
+    fn term(&self, text: &str) -> String {
+        if text.starts_with(ROW) { "(empty)".to_owned() } else { self.show().term(text) }
+    }
+
     /// A statement as people read it.
     pub(super) fn label(&self, statement: &Statement) -> String {
-        let terms = statement.triple.each_ref().map(|term| self.show().term(term)).join(" ");
+        let [row, column, cell] = &statement.triple;
+        let number = match &statement.context {
+            Context::Table(_, arity) => (0..*arity).find(|at| Constant::column(*at).0 == *column),
+            _ => None,
+        };
+        let terms = match (row.strip_prefix(ROW), number) {
+            (Some(hash), Some(at)) => {
+                format!("{} as argument {} of row {hash:.8}", self.term(cell), at + 1)
+            }
+            _ => statement.triple.each_ref().map(|term| self.term(term)).join(" "),
+        };
         match statement.place() {
             Some((kind, name)) => format!("{terms} in {kind} {}", self.show().term(name)),
             None => terms,
@@ -135,8 +152,10 @@ impl Explanation {
 
     /// Bindings as people read them.
     pub(super) fn assignments(&self, bindings: &[(String, String)]) -> String {
-        let each =
-            bindings.iter().map(|(name, term)| format!("{name} = {}", self.show().term(term)));
+        let written = bindings
+            .iter()
+            .filter(|(name, term)| !(name.starts_with("_row") && term.starts_with(ROW)));
+        let each = written.map(|(name, term)| format!("{name} = {}", self.term(term)));
         each.collect::<Vec<_>>().join(", ")
     }
 
