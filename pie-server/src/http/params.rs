@@ -48,6 +48,16 @@ impl Params {
         values.filter(|value| !value.is_empty() && seen.insert(*value)).collect()
     }
 
+    /// Refuses an empty value, for where to leave the parameter out would mean "all".
+    pub fn refuse_blank(&self, names: &[&str]) -> Result<(), Problem> {
+        match self.0.iter().find(|(key, value)| value.is_empty() && names.contains(&key.as_str())) {
+            Some((key, _)) => Err(Problem::bad_request(format!(
+                "`{key}` is empty; give it a value, or leave it out to match every statement"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub fn one(&self, name: &str) -> Result<Option<&str>, Problem> {
         match self.all(name)[..] {
             [] => Ok(None),

@@ -98,10 +98,12 @@ pub(super) fn add(call: &mut Call) -> Answer {
 }
 
 pub(super) fn replace(call: &mut Call) -> Answer {
+    call.params.refuse_blank(&["context"])?;
     replace_in(call, &Selection { terms: Default::default(), graphs: call.params.contexts()? })
 }
 
 pub(super) fn delete(call: &mut Call) -> Answer {
+    call.params.refuse_blank(&["subj", "pred", "obj", "context"])?;
     write(call, |transaction| remove(transaction, &Selection::of(call)?))
 }
 

@@ -173,6 +173,17 @@ fn statements_are_read_and_deleted_by_pattern() {
 }
 
 #[test]
+fn an_empty_parameter_does_not_widen_a_delete() {
+    let server = start();
+    server.insert(CREW).is(204);
+    for name in ["subj", "pred", "obj", "context"] {
+        server.call(&format!("DELETE {STATEMENTS}?{name}=")).is(400).says("is empty");
+    }
+    server.turtle(&format!("PUT {STATEMENTS}?context="), "").is(400);
+    assert_eq!(server.size(), 2);
+}
+
+#[test]
 fn a_blank_node_is_named_by_the_label_that_it_was_given() {
     let server = start();
     server.turtle(&format!("POST {STATEMENTS}"), "_:x :p 1 . _:y :p 2 .").is(204);
