@@ -250,6 +250,9 @@ mod durable {
             "ben"
         );
         assert_eq!(rows(&folder, "--db db --provenance=:north", "SELECT * { ?x a :Person }"), "");
+        let (south, leaders) = ("--db db --provenance=:south", "SELECT ?x { ?x :leads ?y }");
+        assert_eq!(rows(&folder, &format!("{south} --reasoning off"), leaders), "al");
+        assert_eq!(rows(&folder, south, &format!("#pragma reasoning off\n{leaders}")), "al");
     }
 
     #[cfg(feature = "languages")]

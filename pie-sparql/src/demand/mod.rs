@@ -56,7 +56,7 @@ pub(crate) fn prepare(
 ) -> Result<Snapshot, Error> {
     let DemandOptions { schema, provenance, .. } = &options.demand;
     let asks = options.reasoning == Reasoning::OnDemand || schema.is_some() || provenance.is_some();
-    let mut answering = snapshot.clone();
+    let mut answering = None;
     if options.reasoning != Reasoning::Off && (asks || snapshot.options().on_demand) {
         let needs = needs(query, options)?;
         // A query that reads no statement, as one for the versions does, meets no broken schema.
@@ -64,9 +64,15 @@ pub(crate) fn prepare(
             let asked = asked(snapshot, &options.demand)?;
             let only = only(&needs, &Graphs::new(&asked, query.dataset(), options));
             let derived = asked.derive(&needs.goals, only.as_deref(), &control(snapshot, budget));
-            answering = within(budget, derived)?;
+            answering = Some(within(budget, derived)?);
         }
     }
+    let answering = match answering {
+        Some(derived) => derived,
+        // Provenance hides the other graphs also from a query that needs no inference.
+        None if provenance.is_some() => asked(snapshot, &options.demand)?,
+        None => snapshot.clone(),
+    };
     versions::answer(pattern(query), snapshot)?;
     pragma::apply(pattern(query), answering.has_inferences_in_graphs());
     Ok(answering)
