@@ -70,6 +70,17 @@ fn every_form_of_query_has_the_stored_answers() {
     }
 }
 
+#[cfg(feature = "languages")]
+#[test]
+fn a_graph_that_only_rules_write_exists_on_demand() {
+    let folder = Folder::new();
+    folder.turtle("data.ttl", ":ada :parent :cleo .");
+    let rule = "PREFIX : <http://example.org/>\n:out(?x, :kin, ?y) :- :parent[?x, ?y] .";
+    folder.write("out.dlog", rule);
+    let options = "-r out.dlog data.ttl --reasoning on-demand";
+    assert_eq!(rows(&folder, options, "SELECT ?g { GRAPH ?g {} }"), "out");
+}
+
 #[test]
 fn a_chain_costs_its_answers() {
     let (folder, mut chain) =

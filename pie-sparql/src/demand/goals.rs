@@ -4,7 +4,7 @@
 //! What is not understood is left out of a conjunction, which only gives that more matches.
 
 use super::pragma;
-use crate::plan::{children, is_magic, operands};
+use crate::plan::{children, is_anchored, is_magic, operands};
 use crate::vocabulary::PROOF;
 use hashbrown::HashMap;
 use oxrdf::{NamedNode, Variable};
@@ -25,13 +25,15 @@ pub(super) struct Needs {
     pub reads_default_graph: bool,
     /// Whether it has `GRAPH` with a variable.
     pub reads_any_graph: bool,
+    /// Whether it has a `GRAPH` that can match in a graph by no statement of it.
+    pub tests_graphs: bool,
     pub graphs: Vec<NamedNode>,
 }
 
 impl Needs {
     pub fn everything() -> Self {
         let goals = vec![vec![[0, 1, 2].map(|number| Term::Variable(pie_plan::Variable(number)))]];
-        Self { goals, reads_default_graph: true, reads_any_graph: true, graphs: Vec::new() }
+        Self { goals, reads_default_graph: true, reads_any_graph: true, ..Self::default() }
     }
 
     pub fn of(pattern: &mut GraphPattern, bindings: &[(Variable, oxrdf::Term)]) -> Self {
@@ -167,6 +169,7 @@ impl Walker<'_> {
                 [left, right].into_iter().for_each(|side| self.walk(side, around))
             }
             Graph { name, inner } => {
+                self.needs.tests_graphs |= !is_anchored(inner);
                 match name {
                     NamedNodePattern::NamedNode(name) => self.needs.graphs.push(name.clone()),
                     NamedNodePattern::Variable(_) => self.needs.reads_any_graph = true,

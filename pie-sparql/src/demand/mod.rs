@@ -12,6 +12,7 @@ use crate::graphs::Graphs;
 use crate::{Error, QueryOptions, Reasoning, plan};
 use goals::Needs;
 use oxrdf::NamedNode;
+use pie_plan::Context;
 use pie_runtime::engine::Control;
 use pie_runtime::ruleset::Compiler;
 use pie_runtime::storage::Delta;
@@ -58,7 +59,11 @@ pub(crate) fn prepare(
     let asks = options.reasoning == Reasoning::OnDemand || schema.is_some() || provenance.is_some();
     let mut answering = None;
     if options.reasoning != Reasoning::Off && (asks || snapshot.options().on_demand) {
-        let needs = needs(query, options)?;
+        let mut needs = needs(query, options)?;
+        // A graph that only rules write exists once they have concluded anything in it.
+        if needs.tests_graphs && writes_graphs(&asked(snapshot, &options.demand)?) {
+            needs = Needs::everything();
+        }
         // A query that reads no statement, as one for the versions does, meets no broken schema.
         if !needs.goals.is_empty() {
             let asked = asked(snapshot, &options.demand)?;
@@ -109,6 +114,11 @@ fn asked(snapshot: &Snapshot, options: &DemandOptions) -> Result<Snapshot, Error
         provenance: options.provenance.as_ref(),
         tables: &tables.transpose().map_err(Error::Invalid)?.unwrap_or_default(),
     })?)
+}
+
+fn writes_graphs(snapshot: &Snapshot) -> bool {
+    let mut heads = snapshot.reasoner().ruleset().rules().flat_map(|rule| &rule.conclusions);
+    heads.any(|head| matches!(head.atom.context, Context::Graph(_)))
 }
 
 /// The graphs that the query reads, if they are all named ones and all known.

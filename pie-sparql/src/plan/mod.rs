@@ -11,7 +11,7 @@ pub(crate) mod statistics;
 mod variables;
 
 pub(crate) use magic::is_magic;
-pub(crate) use variables::{children, operands};
+pub(crate) use variables::{children, is_anchored, operands};
 
 use crate::Error;
 use crate::budget::Budget;
@@ -22,9 +22,7 @@ use oxrdf::{BlankNode, Literal, Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::NamedNodePattern;
 use std::mem::take;
-use variables::{
-    Part, Variables, accepts, certain, is_anchored, is_plain, mentioned_in, possible, walk,
-};
+use variables::{Part, Variables, accepts, certain, is_plain, mentioned_in, possible, walk};
 
 /// The most triple patterns, paths, groups, filters and other parts of a graph pattern.
 pub const MAX_PATTERNS: usize = 2_000;

@@ -120,7 +120,7 @@ pub(super) fn is_plain(pattern: &GraphPattern) -> bool {
 }
 
 /// Whether every solution comes from a statement of the active graph, and no subquery hides it.
-pub(super) fn is_anchored(pattern: &GraphPattern) -> bool {
+pub(crate) fn is_anchored(pattern: &GraphPattern) -> bool {
     use GraphPattern::*;
     let is_harmless = |side: &GraphPattern| matches!(side, Values { .. }) || is_anchored(side);
     match pattern {
