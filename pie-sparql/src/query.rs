@@ -59,6 +59,9 @@ pub(crate) fn answer(
     {
         return Ok(Answers::Solutions(conjunction.solutions(graphs, budget)));
     }
+    if let Query::Construct { pattern, .. } = &mut query {
+        project_bindings(pattern, options);
+    }
     let (Query::Select { pattern, dataset, .. }
     | Query::Ask { pattern, dataset, .. }
     | Query::Construct { pattern, dataset, .. }
@@ -68,6 +71,21 @@ pub(crate) fn answer(
     // The plan is deeper than the syntax tree by the length of its chains of joins.
     let levels = depth + plan::size(pattern)?;
     evaluate::in_background(query, levels, graphs, budget, bindings)
+}
+
+/// The parser projects the pattern's own variables, and a template may use the caller's too.
+fn project_bindings(pattern: &mut GraphPattern, options: &QueryOptions) {
+    match pattern {
+        GraphPattern::Slice { inner, .. } => project_bindings(inner, options),
+        GraphPattern::Project { variables, .. } => {
+            for (variable, _) in &options.bindings {
+                if !variables.contains(variable) {
+                    variables.push(variable.clone());
+                }
+            }
+        }
+        _ => {}
+    }
 }
 
 /// The part of a stream that `offset` and `limit` ask for. An error is never skipped.

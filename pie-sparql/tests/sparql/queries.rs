@@ -71,6 +71,7 @@ fn bindings_hold_everywhere() {
     };
     let b = with(NamedNode::new_unchecked("http://e/b").into());
     assert_eq!(store.ask_with("SELECT ?n { ?x :p ?n }", &b), "2");
+    assert_eq!(store.ask_with("CONSTRUCT { ?y :likes ?x } { ?y :p 1 }", &b), "a likes b");
     assert_eq!(store.ask_with("SELECT ?x (COUNT(*) AS ?n) { ?x ?p ?o } GROUP BY ?x", &b), "b 2");
     assert_eq!(store.ask_with("SELECT ?n { ?y :p ?n MINUS { ?z :q 3 } }", &b), "1, 2");
     assert_eq!(
