@@ -56,7 +56,14 @@ impl Template {
             )));
         }
         let mut bytes = Vec::new();
-        open(shared, place, uploads)?.0.read_to_end(&mut bytes)?;
+        let opened = open(shared, place, uploads).or_else(|problem| {
+            // GraphDB adds `.pie` to a path that lacks it.
+            if place.ends_with(".pie") || scheme(place).is_some() {
+                return Err(problem);
+            }
+            open(shared, &format!("{place}.pie"), uploads).map_err(|_| problem)
+        });
+        opened?.0.read_to_end(&mut bytes)?;
         let source = pie_compiler::decode(place, &bytes).map_err(Problem::bad_request)?;
         let ruleset = shared.rules.compile(source).map_err(Problem::bad_request)?;
         let name = Path::new(place).file_stem().unwrap_or_default().to_string_lossy().into();

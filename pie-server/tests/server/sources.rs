@@ -124,6 +124,17 @@ fn only_files_inside_an_allowed_folder_are_read() {
 }
 
 #[test]
+fn the_path_of_a_ruleset_may_leave_out_its_extension() {
+    let (root, path) = folders();
+    let server = start_with(|config| config.readable_folders = vec![root.path().join("open")]);
+    for (folder, status) in [("open-not", 403), ("open", 204)] {
+        let config =
+            format!("[] <http://www.ontotext.com/trree/owlim#ruleset> '{path}/{folder}/x' .");
+        server.turtle("PUT /repositories/other", &config).is(status);
+    }
+}
+
+#[test]
 fn only_allowed_hosts_are_called_even_by_a_redirect() {
     let (allowed, other, (root, path)) = (Site::start(), Site::start(), folders());
     let server = start_with(|config| {
