@@ -9,7 +9,7 @@ use pie_formats::{Format, Input};
 use pie_plan::kernel::NONE;
 use pie_runtime::batch::Batch;
 use pie_runtime::io::{self, Loaded, Loader};
-use pie_runtime::store::{Graph, Origin, Quads, Snapshot, Transaction, View};
+use pie_runtime::store::{Asking, Graph, Origin, Quads, Snapshot, Transaction, View};
 use pie_runtime::terms::{DEFAULT_GRAPH, Id, UNION};
 use pie_sparql::Reasoning;
 
@@ -131,6 +131,7 @@ pub(super) fn read(call: &Call, snapshot: Snapshot, selection: &Selection) -> An
     let is_explicit = sparql::reasoning(call)? == Reasoning::Off;
     let origin = if is_explicit { Origin::Explicit } else { Origin::All };
     let view = View { expand: call.params.flag("sameAs")?.unwrap_or(true), ..View::of(origin) };
+    let snapshot = asked(call, snapshot, is_explicit)?;
     let snapshot = match selection.pattern(&snapshot).filter(|_| !is_explicit) {
         Some(pattern) => snapshot.derive_pattern(pattern)?,
         None => snapshot,
@@ -140,6 +141,24 @@ pub(super) fn read(call: &Call, snapshot: Snapshot, selection: &Selection) -> An
         io::write(snapshot.dictionary(), quads, format, snapshot.namespaces(), out)?;
         Ok(())
     }))
+}
+
+/// The snapshot under the schema, the provenance and the tables that a query would get.
+fn asked(call: &Call, snapshot: Snapshot, is_explicit: bool) -> Result<Snapshot, Problem> {
+    let demand = super::schemas::choices(call)?;
+    let derives = !is_explicit && (snapshot.options().on_demand || demand.schema.is_some());
+    if !derives && demand.provenance.is_none() {
+        return Ok(snapshot);
+    }
+    let tables = demand.tables.as_ref().map(|rows| rows(snapshot.dictionary()));
+    let tables = tables.transpose().map_err(Problem::bad_request)?.unwrap_or_default();
+    Ok(snapshot.on_demand(Asking {
+        schema: demand.schema.as_deref(),
+        profile: demand.profile.as_deref(),
+        compiler: demand.compiler.as_deref(),
+        provenance: demand.provenance.as_ref(),
+        tables: &tables,
+    })?)
 }
 
 /// The explicit statements, each counted once for every graph that holds it.

@@ -184,6 +184,14 @@ fn an_empty_parameter_does_not_widen_a_delete() {
 }
 
 #[test]
+fn statements_are_read_from_the_provenance_graph() {
+    let server = start();
+    server.insert("GRAPH :g { :ann :flies :kite } GRAPH :h { :bo :flies :kite }").is(204);
+    assert!(quads(&server, "subj=<a:bo>&provenance=a:g").is_empty());
+    assert!(!quads(&server, "subj=<a:ann>&provenance=a:g").is_empty());
+}
+
+#[test]
 fn a_blank_node_is_named_by_the_label_that_it_was_given() {
     let server = start();
     server.turtle(&format!("POST {STATEMENTS}"), "_:x :p 1 . _:y :p 2 .").is(204);
