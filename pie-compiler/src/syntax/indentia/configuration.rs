@@ -52,6 +52,14 @@ fn query(
             output.report(*found);
         }
     }
+    let is_rule = |node: &Node<'_>| node.get_ref().get("antecedent").is_some();
+    for (key, value) in query.iter().filter(|(key, _)| key.get_ref() != "custom_rules") {
+        if each(value).iter().any(is_rule) {
+            let message = format!("`{}` holds a rule, which would not run", key.get_ref());
+            let found = Diagnostic::error("malformed-rule", message).at(span(key.span()));
+            output.report(found.help("rules go under `[[query.custom_rules]]`"));
+        }
+    }
     warn_of_settings(query, output);
     let Some(level) = level else { return Ok(None) };
     let name = text(level)?.to_ascii_lowercase();

@@ -47,6 +47,12 @@ const ERRORS: &[(&str, &str, &str, &str)] = &[
     ("ttl", ":A rdfs:subClassOf .", "syntax", "test.ttl:2:"),
     ("toml", "[[query.custom_rules]]\nid = \"r\"\nfiltre = \"?x\"", "malformed-rule", "`filtre`"),
     ("toml", "[[query.custom_rules]]\nid = \"r\"", "malformed-rule", "no `antecedent`"),
+    (
+        "toml",
+        "[query]\ninference_level = \"rdfs\"\n[[query.rule]]\nantecedent = 1",
+        "malformed-rule",
+        "`rule`",
+    ),
     ("toml", " \n", "empty", "is empty"),
     ("toml", "[query]\ninference_level = \"owl_dl\"", "malformed-rule", "`owl_dl`"),
     ("toml", "[query\ninference_level = 1", "syntax", "not valid TOML"),
