@@ -229,14 +229,8 @@ impl<'r> Run<'r> {
         if terms.is_empty() {
             return Ok(());
         }
-        let (reasoner, before) = (self.reasoner, self.closure.implied.clone());
-        reasoner.vocabulary.update(
-            reasoner.dictionary(),
-            &mut self.closure.implied,
-            terms,
-            true,
-        )?;
-        let [added, _] = self.closure.implied.since(&before);
+        let (reasoner, implied) = (self.reasoner, &mut self.closure.implied);
+        let added = reasoner.vocabulary.update(reasoner.dictionary(), implied, terms, true)?;
         self.follow_constants();
         self.assert(added)
     }

@@ -136,53 +136,62 @@ impl Vocabulary {
         if !self.is_used() {
             return Vec::new();
         }
-        let terms = dictionary.read();
         let wants_literals = !self.datatypes.is_empty();
-        let is_container = |id: Id| !self.container.is_empty() && is_membership(terms.bytes(id));
         // Asking each IRI once is cheaper than asking at each mention, and mostly finds none.
-        let iris = terms.count(Kind::Iri);
-        let containers: Option<Vec<Id>> =
-            (rows > iris as usize / 4).then(|| (0..iris).filter(|&id| is_container(id)).collect());
-        if !wants_literals && containers.as_ref().is_some_and(Vec::is_empty) {
+        let wants_iris = !self.container.is_empty() && {
+            let terms = dictionary.read();
+            let iris = terms.count(Kind::Iri);
+            rows <= iris as usize / 4 || (0..iris).any(|id| is_membership(terms.bytes(id)))
+        };
+        if !wants_literals && !wants_iris {
             return Vec::new();
         }
-        let implies = |&term: &Id| match (Kind::of(term), &containers) {
-            (Kind::Literal, _) => wants_literals,
-            (Kind::Iri, Some(containers)) => containers.binary_search(&term).is_ok(),
-            (Kind::Iri, None) => is_container(term),
-            _ => false,
-        };
-        let mut found: Vec<u64> = Vec::new();
-        for (key, block) in delta() {
-            let ends = block.rows().iter().flat_map(|&row| <[Id; 2]>::from(unpack(row)));
-            ends.chain([key.predicate]).filter(implies).for_each(|term| found.push(term.into()));
-        }
-        sorted::normalise(&mut found);
-        found.into_iter().map(|term| term as Id).collect()
+        let found = map_each(delta(), rows, |(key, block)| {
+            let (terms, mut found) = (dictionary.read(), Vec::<u64>::new());
+            let mut note = |term: Id| {
+                let kind = Kind::of(term);
+                if kind == Kind::Literal && wants_literals
+                    || wants_iris && kind == Kind::Iri && is_membership(terms.bytes(term))
+                {
+                    found.push(term.into());
+                }
+            };
+            note(key.predicate);
+            for &row in block.rows() {
+                note(unpack(row).0);
+                note(unpack(row).1);
+            }
+            drop(terms);
+            sorted::normalise(&mut found);
+            found
+        });
+        sorted::union_all(found).into_iter().map(|term| term as Id).collect()
     }
 
-    /// Brings `implied` up to date with sorted `terms` that now occur, or that no longer do.
+    /// Brings `implied` up to date with sorted `terms` that now occur, or that no longer do, and
+    /// gives what it has gained.
     pub(super) fn update(
         &self,
         dictionary: &Dictionary,
         implied: &mut Facts,
         terms: &[Id],
         occur: bool,
-    ) -> Result<(), Error> {
+    ) -> Result<Delta, Error> {
         if terms.is_empty() {
-            return Ok(());
+            return Ok(Delta::new());
         }
         let (statements, values) = self.statements(dictionary, terms)?;
         let before = self.equalities(implied, &values);
+        let mut gained = Delta::new();
         if occur {
-            implied.add(&statements);
+            gained = implied.add(&statements);
         } else {
             implied.remove(&statements);
         }
         let after = self.equalities(implied, &values);
         implied.remove(&Facts::from(&after).absent(&before));
-        implied.add(&after);
-        Ok(())
+        gained.extend(implied.add(&after));
+        Ok(unite(gained))
     }
 
     /// What the terms imply each by itself, and the canonical literals of their values.

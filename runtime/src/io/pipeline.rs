@@ -4,8 +4,13 @@
 //! is one job to a thread. The threads are not the pool's own: a step may wait on the pool while
 //! it holds a lock, and would deadlock if it could be handed another of these jobs meanwhile.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::{Duration, Instant};
+
+/// How long a thread watches for its turn before it sleeps.
+const PATIENCE: Duration = Duration::from_micros(300);
 
 /// Whether a source has more to give.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +31,7 @@ pub(super) fn run<J, E: Send>(
     let sink = Sink {
         state: Mutex::new(Committed { commit, count: 0, error: None, is_stopped: false }),
         turn: Condvar::new(),
+        next: AtomicU64::new(0),
     };
     let carry = |job: &mut J, mut number: Option<u64>| {
         let _stop = StopOnPanic(&sink);
@@ -75,6 +81,8 @@ impl<F> Source<F> {
 struct Sink<C, E> {
     state: Mutex<Committed<C, E>>,
     turn: Condvar,
+    /// A copy of the count, to watch without the lock.
+    next: AtomicU64,
 }
 
 struct Committed<C, E> {
@@ -90,6 +98,11 @@ impl<C, E> Sink<C, E> {
     where
         C: FnMut(&mut J) -> Result<(), E>,
     {
+        // The turn mostly comes sooner than a sleeping thread would wake.
+        let start = Instant::now();
+        while self.next.load(Relaxed) != number && start.elapsed() < PATIENCE {
+            thread::yield_now();
+        }
         let is_early = |state: &mut Committed<C, E>| state.count != number && !state.is_stopped;
         let waited = self.turn.wait_while(lock(&self.state), is_early);
         let mut state = waited.unwrap_or_else(PoisonError::into_inner);
@@ -97,6 +110,7 @@ impl<C, E> Sink<C, E> {
             state.error = (state.commit)(job).err();
             state.is_stopped = state.error.is_some();
             state.count += 1;
+            self.next.store(state.count, Relaxed);
             self.turn.notify_all();
         }
         !state.is_stopped

@@ -206,10 +206,9 @@ impl Facts {
 
     /// The statements of `delta` that the set lacks.
     pub fn absent(&self, delta: &Delta) -> Delta {
-        self.filter(delta, |runs, block| {
-            runs.map_or(Some(Arc::clone(block)), |runs| {
-                narrow(block, |rows| runs.keep_absent(rows))
-            })
+        self.filter(delta, |runs, block| match runs.and_then(|runs| runs.absent(block.rows())) {
+            Some(rows) => (!rows.is_empty()).then(|| Block::new(rows)),
+            None => (!block.rows().is_empty()).then(|| Arc::clone(block)),
         })
     }
 

@@ -3,17 +3,20 @@
 //! A deleted row stays in its block, and is listed beside it until the two are next merged. No row
 //! is live in two layers.
 
-use super::sorted;
+use super::{map_each, sorted};
 use pie_plan::kernel::{MAX_RUNS, lower_bound};
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 /// A layer is merged with the one before it until that is this many times larger.
 const GROWTH: usize = 4;
 /// Copying a layer this small costs less than searching one more.
 const SMALL: usize = 128;
+/// Work on a larger block is shared out in pieces of this many rows, which fit in a core's cache.
+const PIECE: usize = 1 << 16;
 
 /// A tuple of ids packed so that it sorts by its first.
-pub trait Row: Copy + Ord + Send + Sync + 'static {
+pub trait Row: Copy + Default + Ord + Send + Sync + 'static {
     /// Sorted `rows` with each one's first id moved to its end, sorted again.
     fn flip(rows: &[Self]) -> Vec<Self>;
 }
@@ -172,6 +175,16 @@ impl<R: Row> Runs<R> {
         }
     }
 
+    /// Those of sorted `rows` that the set lacks, unless that is all of them.
+    pub fn absent(&self, rows: &[R]) -> Option<Vec<R>> {
+        let left = map_each(rows.chunks(PIECE).collect(), rows.len(), |piece| {
+            let mut left = piece.to_vec();
+            self.keep_absent(&mut left);
+            if left.len() < piece.len() { Cow::Owned(left) } else { Cow::Borrowed(piece) }
+        });
+        left.iter().any(|piece| matches!(piece, Cow::Owned(_))).then(|| left.concat())
+    }
+
     /// Drops from sorted `rows` those that the set lacks.
     pub fn keep_present(&self, rows: &mut Vec<R>) {
         let mut absent = rows.clone();
@@ -191,7 +204,7 @@ impl<R: Row> Runs<R> {
             // A large block of its own is kept as it is, since other sets may share it.
             && (block.rows.len() < SMALL.max(GROWTH * last.len()) || layers.len() >= MAX_RUNS / 2)
         {
-            block = last.live().combine(&block, sorted::union);
+            block = last.live().combine(&block, merge);
             layers.pop();
         }
         layers.push(block.into());
@@ -201,7 +214,11 @@ impl<R: Row> Runs<R> {
 
     /// Adds those of sorted `rows` that the set lacks, and gives them.
     pub fn add(&mut self, mut rows: Vec<R>) -> Arc<Block<R>> {
-        self.keep_absent(&mut rows);
+        if rows.len() <= 2 * PIECE {
+            self.keep_absent(&mut rows);
+        } else if let Some(fewer) = self.absent(&rows) {
+            rows = fewer;
+        }
         let block = Block::new(rows);
         self.insert(Arc::clone(&block));
         block
@@ -221,8 +238,7 @@ impl<R: Row> Runs<R> {
     /// All rows, sorted.
     pub fn to_block(&self) -> Arc<Block<R>> {
         let blocks = self.layers.iter().rev().map(Layer::live);
-        let merged =
-            blocks.reduce(|small, large| Block::new(sorted::union(&small.rows, &large.rows)));
+        let merged = blocks.reduce(|small, large| Block::new(merge(&small.rows, &large.rows)));
         merged.unwrap_or_else(|| Block::new(Vec::new()))
     }
 
@@ -277,6 +293,26 @@ impl<R: Row> Runs<R> {
     }
 }
 
+/// The rows of two sorted sets that have none in common.
+fn merge<R: Row>(left: &[R], right: &[R]) -> Vec<R> {
+    let (large, mut small) = if left.len() < right.len() { (right, left) } else { (left, right) };
+    if large.len() <= PIECE {
+        return sorted::union(large, small);
+    }
+    let mut both = vec![R::default(); large.len() + small.len()];
+    let (mut pieces, mut rest) = (Vec::new(), &mut both[..]);
+    for (number, piece) in large.chunks(PIECE).enumerate() {
+        let next = large.get((number + 1) * PIECE);
+        let (among, later) =
+            small.split_at(small.partition_point(|row| next.is_none_or(|it| row < it)));
+        let (own, others) = rest.split_at_mut(piece.len() + among.len());
+        pieces.push((piece, among, own));
+        (small, rest) = (later, others);
+    }
+    map_each(pieces, large.len(), |(piece, among, own)| sorted::merge_into(piece, among, own));
+    both
+}
+
 fn span<R: Row>(rows: &[R], low: R, high: R) -> std::ops::Range<usize> {
     let start = rows.partition_point(|&row| row < low);
     let end = lower_bound(rows, start, high);
@@ -324,6 +360,18 @@ impl<R: Row> Iterator for Rows<R> {
 mod tests {
     use super::*;
     use std::collections::BTreeSet;
+
+    #[test]
+    fn large_blocks_are_sifted_and_merged_in_pieces() {
+        let multiples = |of: usize| (0..900_000).step_by(of);
+        let mut runs = Runs::<u64>::default();
+        runs.add(multiples(3).collect());
+        let added = runs.add(multiples(2).collect());
+        assert!(added.rows().iter().copied().eq(multiples(2).filter(|row| row % 3 != 0)));
+        let either = multiples(1).filter(|row| row % 2 == 0 || row % 3 == 0);
+        assert!(runs.to_block().rows().iter().copied().eq(either));
+        assert_eq!(runs.absent(&[1, 5, 7]), None);
+    }
 
     #[test]
     fn follows_an_ordered_set_through_any_history() {

@@ -122,6 +122,29 @@ pub fn union<T: Copy + Ord>(left: &[T], right: &[T]) -> Vec<T> {
     both
 }
 
+/// Fills `both` with the rows of the two, which have none in common.
+pub fn merge_into<'r, T: Copy + Ord>(mut left: &'r [T], mut right: &'r [T], mut both: &mut [T]) {
+    const STRETCH: usize = 16;
+    while !left.is_empty() && !right.is_empty() {
+        if right[0] < left[0] {
+            std::mem::swap(&mut left, &mut right);
+        }
+        let (mut l, mut r) = (0, 0);
+        if left.get(STRETCH).is_some_and(|&ahead| ahead < right[0]) {
+            l = lower_bound(left, STRETCH, right[0]);
+            both[..l].copy_from_slice(&left[..l]);
+        } else {
+            for slot in &mut both[..(2 * STRETCH).min(left.len()).min(right.len())] {
+                let (a, b) = (left[l], right[r]);
+                (l, r) = (l + usize::from(a < b), r + usize::from(a >= b));
+                *slot = a.min(b);
+            }
+        }
+        (left, right, both) = (&left[l..], &right[r..], &mut both[l + r..]);
+    }
+    both.copy_from_slice(if left.is_empty() { right } else { left });
+}
+
 /// The rows of any of `parts`.
 pub fn union_all<T: Copy + Ord>(mut parts: Vec<Vec<T>>) -> Vec<T> {
     parts.retain(|part| !part.is_empty());
@@ -238,6 +261,9 @@ mod tests {
                 union_all(vec![left.clone(), right.clone(), left.clone()]).iter().eq(a.union(&b))
             );
             assert!(difference(&left, &right).iter().eq(a.difference(&b)));
+            let (own, mut both) = (difference(&left, &right), vec![0; a.union(&b).count()]);
+            merge_into(&own, &right, &mut both);
+            assert!(both.iter().eq(a.union(&b)));
             retain(&mut left, &right, &[], true);
             assert!(left.iter().eq(a.intersection(&b)));
         }

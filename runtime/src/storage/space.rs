@@ -42,7 +42,8 @@ impl Space {
 
     /// The relations, by ascending predicate.
     pub fn relations(&self) -> impl Iterator<Item = (Id, &Runs)> {
-        let predicates = self.predicates.to_block();
+        // An index is built from this under a lock that other tasks wait for.
+        let predicates = super::alone(|| self.predicates.to_block());
         (0..predicates.rows().len()).filter_map(move |at| {
             let predicate = predicates.rows()[at] as Id;
             Some((predicate, self.get(predicate)?))
