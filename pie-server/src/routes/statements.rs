@@ -186,7 +186,13 @@ pub(super) fn remove(transaction: &mut Transaction, selection: &Selection) -> Re
 }
 
 /// Deletes the body's statements. As in RDF4J, one that names no graph leaves every graph.
+/// With no body, it deletes what `subj`, `pred` and `obj` select.
 pub(super) fn remove_listed(call: &Call, transaction: &mut Transaction) -> Result<(), Problem> {
+    let selection = Selection::of(call)?;
+    if call.body.is_empty() && selection.terms.iter().any(Option::is_some) {
+        call.params.refuse_blank(&["subj", "pred", "obj", "context"])?;
+        return remove(transaction, &selection);
+    }
     let loader = Loader::new(transaction.dictionary()).keeping_labels().with_default_graph(UNION);
     let mut batch = load(call, transaction, loader, &call.params.contexts()?)?.batch;
     let unplaced: Vec<_> = batch.quads.extract_if(.., |quad| quad[3] == UNION).collect();

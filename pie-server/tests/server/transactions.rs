@@ -100,6 +100,16 @@ fn a_delete_without_a_context_reaches_every_graph() {
 }
 
 #[test]
+fn a_delete_without_a_body_takes_what_it_selects() {
+    let server = start();
+    server.insert(":a :b :c . :d :b :c .").is(204);
+    let transaction = server.begin();
+    server.call(&format!("PUT {transaction}?action=DELETE&subj=<a:a>")).is(200);
+    server.call(&format!("PUT {transaction}?action=COMMIT")).is(200);
+    assert_eq!(server.size(), 1);
+}
+
+#[test]
 fn open_transactions_are_limited() {
     let server = start_with(|config| config.limits.transactions = 1);
     let first = server.begin();
