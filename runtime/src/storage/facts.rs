@@ -219,12 +219,18 @@ impl Facts {
         })
     }
 
+    /// The work of looking `delta` up, in rows. One that is far from the last costs as much as many.
+    fn cost_of(&self, delta: &Delta) -> usize {
+        let rows = rows_in(delta);
+        rows.max(self.len().min(32 * rows))
+    }
+
     fn filter(
         &self,
         delta: &Delta,
         keep: impl Fn(Option<&Runs>, &Arc<Block>) -> Option<Arc<Block>> + Sync,
     ) -> Delta {
-        let kept = map_each(delta.iter().collect(), rows_in(delta), |(key, block)| {
+        let kept = map_each(delta.iter().collect(), self.cost_of(delta), |(key, block)| {
             Some((*key, keep(self.get(*key), block)?))
         });
         kept.into_iter().flatten().collect()
@@ -248,7 +254,7 @@ impl Facts {
     }
 
     fn change(&mut self, delta: &Delta, adds: bool) {
-        let mut changed = map_each(delta.iter().collect(), rows_in(delta), |(key, block)| {
+        let mut changed = map_each(delta.iter().collect(), self.cost_of(delta), |(key, block)| {
             let mut runs = self.get(*key).cloned().unwrap_or_default();
             if adds {
                 runs.insert(Arc::clone(block));
