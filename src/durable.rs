@@ -5,7 +5,7 @@ use crate::store::name_of;
 use crate::{Error, Store, StoreBuilder};
 use pie_plan::Source;
 use pie_runtime::ruleset::{Compiler, Ruleset as Rules};
-use pie_runtime::store;
+use pie_runtime::store::{self, StoredRules};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -52,7 +52,7 @@ impl StoreBuilder {
         if !store::Store::exists(folder) {
             return self.create(folder);
         }
-        let catalog = Preferring { known: self.ruleset.inner, others: Catalog::default() };
+        let catalog = Preferring { known: self.ruleset.inner, reader: self.options.stored_rules };
         Ok(Store { inner: store::Store::open(folder, &catalog, self.options.threads)? })
     }
 }
@@ -86,22 +86,30 @@ impl Store {
 /// Gives the parts of `known` for their own texts, with whatever code they have.
 struct Preferring {
     known: Rules,
-    others: Catalog,
+    /// What the builder would read rules from statements with.
+    reader: Option<StoredRules>,
 }
 
 impl Compiler for Preferring {
     fn builtin(&self, name: &str) -> Option<Rules> {
-        self.others.builtin(name)
+        Catalog::default().builtin(name)
     }
 
     fn builtin_text(&self, name: &str) -> Option<String> {
-        self.others.builtin_text(name)
+        Catalog::default().builtin_text(name)
     }
 
     fn compile(&self, source: Source) -> Result<Rules, Box<dyn std::error::Error + Send + Sync>> {
         match self.known.parts().find(|part| part.program().source == source) {
             Some(part) => Ok(Arc::clone(part).into()),
-            None => self.others.compile(source),
+            None => match &self.reader {
+                Some(reader) => reader.0.compile(source),
+                None => Catalog::default().compile(source),
+            },
         }
+    }
+
+    fn stored_rules(&self) -> Option<StoredRules> {
+        self.reader.clone().or_else(|| Catalog::default().stored_rules())
     }
 }

@@ -1,12 +1,29 @@
 //! The options of the languages other than `.pie`, and rules that a store holds as statements.
 
 use crate::catalog::Catalog;
-use crate::{Compiler, OwlProfile, StoreBuilder};
+use crate::{Compiler, StoreBuilder};
 use oxrdf::NamedNode;
 use pie_compiler::{Options, Source, Vocabulary};
 use pie_runtime::ruleset::Compiler as _;
 use pie_runtime::store::RuleReader;
 use std::sync::LazyLock;
+
+/// The kinds of axioms that count when an ontology is read as rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OwlProfile {
+    /// Subclasses, subproperties, domains and ranges, of named classes and properties.
+    Rdfs,
+    /// OWL 2 QL.
+    Ql,
+    /// OWL 2 RL.
+    Rl,
+    /// OWL 2 EL.
+    El,
+    /// Every axiom, and SWRL.
+    #[default]
+    Sl,
+}
 
 /// How ontologies are read. A file can say the same itself, in a `# pie:` comment.
 impl Compiler {
@@ -22,7 +39,13 @@ impl Compiler {
     /// ```
     #[must_use]
     pub fn owl_profile(mut self, profile: OwlProfile) -> Self {
-        self.ontologies.profile = profile;
+        self.ontologies.profile = match profile {
+            OwlProfile::Rdfs => pie_compiler::OwlProfile::Rdfs,
+            OwlProfile::Ql => pie_compiler::OwlProfile::Ql,
+            OwlProfile::Rl => pie_compiler::OwlProfile::Rl,
+            OwlProfile::El => pie_compiler::OwlProfile::El,
+            OwlProfile::Sl => pie_compiler::OwlProfile::Sl,
+        };
         self
     }
 

@@ -24,7 +24,8 @@
 //!
 //! # Features
 //!
-//! All are on by default. With `default-features = false` there are only the macro and the store.
+//! All but `https` are on by default. With `default-features = false` there are only the macro and
+//! the store.
 //!
 //! | Feature | Gives |
 //! |---|---|
@@ -37,6 +38,7 @@
 //! | `storage` | Stores that last on disk |
 //! | `cli` | The `pie` command |
 //! | `server`, `cluster` | `pie serve` and `pie cluster` |
+//! | `https` | Lets the server fetch `https` URLs |
 
 // Generated code names this crate as a user's would.
 extern crate self as pie_reasoner;
@@ -73,10 +75,10 @@ pub use error::{Error, ErrorKind};
 pub use explanation::{Explanation, ProofStep};
 #[cfg(feature = "formats")]
 pub use files::Format;
+#[cfg(all(feature = "compiler", feature = "languages"))]
+pub use languages::OwlProfile;
 pub use oxrdf;
 pub use pattern::Pattern;
-#[cfg(all(feature = "compiler", feature = "languages"))]
-pub use pie_compiler::OwlProfile;
 pub use pie_macro::include_ruleset;
 pub use ruleset::Ruleset;
 pub use snapshot::Snapshot;

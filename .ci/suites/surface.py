@@ -18,7 +18,7 @@ from support import ROOT, pie, run, run_cases
 SNAPSHOT = ROOT / ".ci/surface.txt"
 DOCS = ROOT / "target/doc"
 # Of the other crates, only what a build script calls is public.
-PAGES = ["pie_reasoner/*.*.html", "pie_compiler/struct.Build.html", "pie_compiler/enum.BuildError.html"]
+PAGES = ["pie_reasoner/*.*.html", "pie_compiler/struct.Build.html", "pie_compiler/struct.BuildError.html"]
 DECLARATION = re.compile(r'<(pre|h3|h4) class="(?:rust item-decl|code-header)">(.*?)</\1>', re.DOTALL)
 BOILERPLATE = re.compile(r'<(summary|a) [^>]*class="(?:hideme|tooltip)"[^>]*>.*?</\1>', re.DOTALL)
 

@@ -30,7 +30,9 @@ use std::time::Duration;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct SparqlOptions {
-    pub(crate) inner: QueryOptions,
+    inner: QueryOptions,
+    is_explicit_only: bool,
+    is_on_demand: bool,
     reads_files: bool,
 }
 
@@ -42,13 +44,13 @@ impl SparqlOptions {
 
     /// Whether patterns match inferred statements as well as explicit ones.
     pub fn inference(mut self, is_on: bool) -> Self {
-        self.inner.reasoning = if is_on { Reasoning::Stored } else { Reasoning::Off };
+        self.is_explicit_only = !is_on;
         self
     }
 
-    /// Derives the inferences that the request needs, even where the store keeps its own.
-    pub fn on_demand(mut self) -> Self {
-        self.inner.reasoning = Reasoning::OnDemand;
+    /// Whether the request derives the inferences that it needs even where the store keeps its own.
+    pub fn on_demand(mut self, is_on: bool) -> Self {
+        self.is_on_demand = is_on;
         self
     }
 
@@ -64,8 +66,13 @@ impl SparqlOptions {
         self
     }
 
-    fn with_compiler(&self) -> QueryOptions {
+    fn resolved(&self) -> QueryOptions {
         let mut options = self.inner.clone();
+        options.reasoning = match (self.is_explicit_only, self.is_on_demand) {
+            (true, _) => Reasoning::Off,
+            (false, true) => Reasoning::OnDemand,
+            (false, false) => Reasoning::Stored,
+        };
         options.demand.compiler = Some(Arc::new(Catalog::default()));
         options
     }
@@ -148,7 +155,7 @@ impl Snapshot {
     ///
     /// Also [`Limit`](ErrorKind::Limit), here or from the answers, if it is given up.
     pub fn query_with(&self, query: &str, options: &SparqlOptions) -> Result<Answers, Error> {
-        Ok(Answers::new(pie_sparql::query(&self.inner, query, &options.with_compiler())?))
+        Ok(Answers::new(pie_sparql::query(&self.inner, query, &options.resolved())?))
     }
 }
 
@@ -169,7 +176,7 @@ impl Transaction {
     /// Also [`Limit`](ErrorKind::Limit) if it is given up.
     pub fn update_with(&mut self, update: &str, options: &SparqlOptions) -> Result<(), Error> {
         let options = UpdateOptions {
-            query: options.with_compiler(),
+            query: options.resolved(),
             compiler: Some(Arc::new(Catalog::default())),
             fetch: options.reads_files.then(|| Arc::new(LocalFiles) as _),
             ..UpdateOptions::default()

@@ -25,43 +25,25 @@ pub struct Build {
     out_dir: Option<PathBuf>,
 }
 
-/// A [`Build`] failed.
+/// Why a [`Build`] failed. It displays as a whole message, with every mistake in the rule file.
 #[derive(thiserror::Error)]
-#[non_exhaustive]
-pub enum BuildError {
-    /// A rule file could not be read.
+#[error(transparent)]
+pub struct BuildError(Failure);
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
     #[error(transparent)]
     Read(#[from] ReadError),
-    /// A rule file has mistakes.
     #[error("the rules in `{}` do not compile\n\n{}", .0.file(), .0)]
     Rules(Diagnostics),
-    /// The struct cannot have this name.
     #[error("`{name}` cannot name the struct for `{}`; choose a name with `Build::file_as`", file.display())]
-    Name {
-        /// The rule file.
-        file: PathBuf,
-        /// What is not a Rust identifier.
-        name: String,
-    },
-    /// Two rule files would be written to one place.
+    Name { file: PathBuf, name: String },
     #[error("`{}` and `{}` would be written to the same file; rename one", first.display(), second.display())]
-    Clash {
-        /// The rule file that was added first.
-        first: PathBuf,
-        /// The other.
-        second: PathBuf,
-    },
-    /// There is nowhere to write.
+    Clash { first: PathBuf, second: PathBuf },
     #[error("OUT_DIR is not set; compile from a build script, or call `Build::out_dir`")]
     NoOutDir,
-    /// The generated code could not be written.
     #[error("cannot write `{}`: {cause}", path.display())]
-    Write {
-        /// Where it should have gone.
-        path: PathBuf,
-        /// What the system said.
-        cause: io::Error,
-    },
+    Write { path: PathBuf, cause: io::Error },
 }
 
 /// The same as `Display`, because this is what a failing `main` prints.
@@ -103,36 +85,39 @@ impl Build {
     ///
     /// For the first file that cannot be read, compiled or written, with all of its mistakes.
     pub fn compile(&self) -> Result<(), BuildError> {
+        self.write_all().map_err(BuildError)
+    }
+
+    fn write_all(&self) -> Result<(), Failure> {
         let out_dir = self.out_dir.clone().or_else(|| env::var_os("OUT_DIR").map(PathBuf::from));
-        let out_dir = out_dir.ok_or(BuildError::NoOutDir)?;
+        let out_dir = out_dir.ok_or(Failure::NoOutDir)?;
         let mut stems = HashMap::new();
         for (file, name) in &self.files {
             println!("cargo::rerun-if-changed={}", file.display().to_string().replace('\n', " "));
             let stem = file.file_stem().unwrap_or_default().to_string_lossy();
             // Some file systems do not tell letter cases apart.
             if let Some(first) = stems.insert(stem.to_lowercase(), file) {
-                return Err(BuildError::Clash { first: first.clone(), second: file.clone() });
+                return Err(Failure::Clash { first: first.clone(), second: file.clone() });
             }
             let code = generate(file, name.clone().unwrap_or_else(|| camel_case(&stem)))?;
             let path = out_dir.join(format!("{stem}.rs"));
             write_if_changed(&out_dir, &path, &code)
-                .map_err(|cause| BuildError::Write { path, cause })?;
+                .map_err(|cause| Failure::Write { path, cause })?;
         }
         Ok(())
     }
 }
 
-fn generate(file: &Path, name: String) -> Result<String, BuildError> {
+fn generate(file: &Path, name: String) -> Result<String, Failure> {
     let compiled = crate::compile(crate::read(file)?)
-        .map_err(|errors| BuildError::Rules(errors.without_notes()))?;
+        .map_err(|errors| Failure::Rules(errors.without_notes()))?;
     for line in compiled.warnings.without_notes().to_string().lines() {
         println!("cargo::warning={line}");
     }
     let declaration = Declaration {
         attributes: Vec::new(),
         visibility: syn::parse_quote!(pub),
-        name: syn::parse_str(&name)
-            .map_err(|_| BuildError::Name { file: file.to_owned(), name })?,
+        name: syn::parse_str(&name).map_err(|_| Failure::Name { file: file.to_owned(), name })?,
         file: compiled.program.source.name.clone(),
     };
     let code = codegen::format(declaration.link(&compiled.program, &TokenStream::new()));

@@ -1,7 +1,7 @@
 //! What a build script and the macro give.
 
 use crate::file;
-use pie_compiler::{Build, BuildError};
+use pie_compiler::Build;
 use quote::quote;
 use std::fs;
 use tempfile::TempDir;
@@ -32,15 +32,15 @@ fn a_build_explains_each_failure() {
         ["2.pie", "absent.pie", "wrong.pie"].map(|name| folder.path().join(name));
     fs::write(&wrong, file("Id: r\nx ex:p\n---")).unwrap();
     let error = |build: &mut Build| build.out_dir(folder.path()).compile().unwrap_err();
-    assert!(matches!(error(Build::new().file(&digit)), BuildError::Name { .. }));
-    assert!(matches!(error(Build::new().file_as(&digit, "Self")), BuildError::Name { .. }));
-    assert!(matches!(
-        error(Build::new().file_as(&digit, "A").file(&digit)),
-        BuildError::Clash { .. }
-    ));
-    assert!(matches!(error(Build::new().file(absent)), BuildError::Read(_)));
-    let error = error(Build::new().file(wrong));
-    assert!(format!("{error:?}").contains("wrong.pie:4:1\n"), "{error}");
+    for (error, part) in [
+        (error(Build::new().file(&digit)), "`2` cannot name the struct"),
+        (error(Build::new().file_as(&digit, "Self")), "`Self` cannot name the struct"),
+        (error(Build::new().file_as(&digit, "A").file(&digit)), "written to the same file"),
+        (error(Build::new().file(absent)), "absent.pie` was not found"),
+        (error(Build::new().file(wrong)), "wrong.pie:4:1\n"),
+    ] {
+        assert!(format!("{error:?}").contains(part), "{error}");
+    }
 }
 
 #[test]
