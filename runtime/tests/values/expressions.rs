@@ -33,6 +33,24 @@ fn results_follow_sparql() {
         (IsNumeric, &["99999999999999999999^integer"], Some("true^boolean")),
         (Divide, &["0^integer", "2.5^decimal"], Some("0^decimal")),
         (Divide, &["0^integer", "0^integer"], None),
+        (Divide, &["50000^integer", "-33333.333333333333333333^decimal"], Some("-1.5^decimal")),
+        (
+            Divide,
+            &["200^integer", "0.333333333333333333^decimal"],
+            Some("600.0000000000000006^decimal"),
+        ),
+        (
+            Divide,
+            &["99999999999999999998.5^decimal", "99999999999999999999.000000000000000001^decimal"],
+            Some("0.999999999999999999^decimal"),
+        ),
+        (Divide, &["1000^integer", "0.000000000000000003^decimal"], None),
+        (
+            Add,
+            &["0.0012345678901234567^decimal", "1^integer"],
+            Some("1.001234567890123456^decimal"),
+        ),
+        (Add, &["0.0012345678901234567x^decimal", "1^integer"], None),
         (
             Multiply,
             &["-3.333333333333333333^decimal", "1.5^decimal"],

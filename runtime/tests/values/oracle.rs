@@ -61,7 +61,9 @@ fn departs(function: Function, terms: &[String]) -> bool {
         // It gives a float's every binary digit, and gives up on some products and quotients.
         Cast => terms[1].ends_with("#decimal>") && terms[0].len() > 55,
         Multiply => all(|term| term.ends_with("#decimal>")) && terms.concat().len() > 110,
-        Divide => terms[0].starts_with("\"0\""),
+        Divide => {
+            terms[0].starts_with("\"0\"") || terms[1].len() > 60 && terms[1].ends_with("#decimal>")
+        }
         // Its optimiser may swap the sides, and it cannot add a date to a duration.
         Add => terms.iter().filter(|term| term.ends_with("uration>")).count() == 1,
         _ => false,

@@ -8,6 +8,9 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Div, Mul, Sub};
 
+/// The digits that a decimal has after its point.
+const FRACTION_DIGITS: u32 = 18;
+
 /// A number. Each type can be promoted to those after it.
 #[derive(Clone, Copy, Debug)]
 pub enum Number {
@@ -35,7 +38,7 @@ impl Number {
     /// The value of a lexical form, if it has one that fits.
     pub fn parse(lexical: &str, datatype: Datatype) -> Option<Self> {
         match datatype {
-            Datatype::Decimal => lexical.parse().ok().map(Self::Decimal),
+            Datatype::Decimal => cut_off(lexical).parse().ok().map(Self::Decimal),
             Datatype::Float if is_floating(lexical) => lexical.parse().ok().map(Self::Float),
             Datatype::Double if is_floating(lexical) => lexical.parse().ok().map(Self::Double),
             _ => bounded_integer(lexical, datatype).map(Self::Integer),
@@ -129,9 +132,7 @@ impl Number {
                 Function::Add => left.checked_add(right)?,
                 Function::Subtract => left.checked_sub(right)?,
                 Function::Multiply => product(left, right)?,
-                // `oxsdatatypes` refuses to divide zero by a number with a fraction.
-                Function::Divide if left == 0.into() && right != left => left,
-                Function::Divide => left.checked_div(right)?,
+                Function::Divide => left.checked_div(right).or_else(|| quotient(left, right))?,
                 _ => return None,
             })),
             Pair::Float(left, right) => floating(left, operator, right).map(Self::Float),
@@ -170,11 +171,40 @@ impl Number {
 
 /// Cuts the product off after 18 digits, where `oxsdatatypes` would refuse it.
 fn product(left: Decimal, right: Decimal) -> Option<Decimal> {
-    const ONE: i128 = 10_i128.pow(18);
+    const ONE: i128 = 10_i128.pow(FRACTION_DIGITS);
     let [left, right] = [left, right].map(|factor| i128::from_be_bytes(factor.to_be_bytes()));
     let by_whole = left.checked_mul(right / ONE)?;
     let by_fraction = left / ONE * (right % ONE) + left % ONE * (right % ONE) / ONE;
     Some(Decimal::from_be_bytes(by_whole.checked_add(by_fraction)?.to_be_bytes()))
+}
+
+/// Long division to 18 digits. `oxsdatatypes` refuses when the two have many digits between them.
+fn quotient(left: Decimal, right: Decimal) -> Option<Decimal> {
+    let [left, right] = [left, right].map(|number| i128::from_be_bytes(number.to_be_bytes()));
+    let (dividend, divisor) = (left.unsigned_abs(), right.unsigned_abs());
+    let (mut units, mut rest) = (dividend.checked_div(divisor)?, dividend % divisor);
+    for _ in 0..FRACTION_DIGITS {
+        // Ten times the rest may not fit, so it is added up a tenth at a time.
+        let (tenth, mut digit) = (std::mem::take(&mut rest), 0);
+        for _ in 0..10 {
+            rest += tenth;
+            if rest >= divisor {
+                (rest, digit) = (rest - divisor, digit + 1);
+            }
+        }
+        units = units.checked_mul(10)?.checked_add(digit)?;
+    }
+    let units = i128::try_from(units).ok()? * left.signum() * right.signum();
+    Some(Decimal::from_be_bytes(units.to_be_bytes()))
+}
+
+/// A decimal's text without the digits that are too fine to hold.
+fn cut_off(lexical: &str) -> &str {
+    let end = lexical.find('.').map(|point| point + 1 + FRACTION_DIGITS as usize);
+    match end.and_then(|end| lexical.split_at_checked(end)) {
+        Some((kept, rest)) if rest.bytes().all(|byte| byte.is_ascii_digit()) => kept,
+        _ => lexical,
+    }
 }
 
 /// Goes through the shortest digits, so that `0.1e0` becomes `0.1`.
