@@ -3,6 +3,7 @@
 //! This crate is a part of `pie-reasoner`, and its interface may change in any release.
 
 mod backend;
+mod cycle;
 mod expression;
 mod graph;
 pub mod kernel;
@@ -13,6 +14,7 @@ mod strata;
 mod wire;
 
 pub use backend::{Backend, Call};
+pub use cycle::{Cycle, Link};
 pub use expression::{Aggregate, AggregateFunction, Binding, Expression, Function, Measure};
 pub use graph::components;
 pub use model::{
@@ -24,7 +26,7 @@ pub use plan::{
     fingerprint, has_twin, plan, plan_backward,
 };
 pub use show::Show;
-pub use strata::{Cycle, Group, Link, Strata, stratify};
+pub use strata::{Group, Strata, stratify};
 
 /// The source of [`kernel`] as one inline module, for a plugin to carry.
 pub fn kernel_source() -> String {

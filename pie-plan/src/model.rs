@@ -217,6 +217,12 @@ impl Term {
 }
 
 impl Atom {
+    /// Whether both are cells of one row of a table.
+    pub fn shares_row(&self, other: &Self) -> bool {
+        matches!(self.context, Context::Table(..))
+            && (&self.context, &self.terms[0]) == (&other.context, &other.terms[0])
+    }
+
     /// The variables from subject to object, with repeats.
     pub fn variables(&self) -> impl Iterator<Item = Variable> + '_ {
         self.terms.iter().filter_map(Term::variable)

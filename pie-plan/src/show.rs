@@ -54,6 +54,36 @@ impl Show<'_> {
         }
     }
 
+    /// Patterns of `rule`. The cells of a table's row are written as the one atom that they came from.
+    pub fn premises<'a>(
+        self,
+        rule: &Rule,
+        atoms: impl IntoIterator<Item = &'a Atom>,
+    ) -> Vec<String> {
+        let (mut left, mut shown) = (Vec::from_iter(atoms), Vec::new());
+        while let Some(&first) = left.first() {
+            if let Some(row) = self.row(rule, first, &left) {
+                left.retain(|other| !first.shares_row(other));
+                shown.push(row);
+            } else {
+                shown.push(self.atom(rule, left.remove(0)));
+            }
+        }
+        shown
+    }
+
+    /// The row of `cell`, if all of its cells are among `atoms`.
+    fn row(self, rule: &Rule, cell: &Atom, atoms: &[&Atom]) -> Option<String> {
+        let Context::Table(table, arity) = &cell.context else { return None };
+        let argument = |index| {
+            let column = Term::Constant(Constant::column(index));
+            let own = atoms.iter().find(|atom| cell.shares_row(atom) && atom.terms[1] == column)?;
+            Some(self.position(rule, &own.terms[2]))
+        };
+        let arguments = (0..*arity).map(argument).collect::<Option<Vec<_>>>()?;
+        Some(format!("{}({})", self.term(&table.0), arguments.join(", ")))
+    }
+
     /// A constraint of `rule`.
     pub fn constraint(self, rule: &Rule, constraint: &Constraint) -> String {
         match constraint {
@@ -100,8 +130,7 @@ impl Show<'_> {
 
     /// The parts of a conjunction of `rule`, the premises first.
     pub fn body(self, rule: &Rule, body: &Body) -> Vec<String> {
-        let mut parts: Vec<String> =
-            body.premises.iter().map(|atom| self.atom(rule, atom)).collect();
+        let mut parts = self.premises(rule, &body.premises);
         parts.extend(self.constraints(rule, &body.constraints));
         parts.extend(body.aggregates.iter().map(|aggregate| self.aggregate(rule, aggregate)));
         parts.extend(body.bindings.iter().map(|Binding { expression, target }| {

@@ -3,7 +3,7 @@
 //! Rules are linked through nodes that stand for sets of patterns, so the graph's size is linear
 //! in the rules even where each of thousands of conclusions feeds each of thousands of premises.
 
-use crate::{Atom, Constant, Context, Rule, RuleKind, Span, components};
+use crate::{Atom, Constant, Context, Cycle, Link, Rule, RuleKind, components};
 use std::collections::{HashMap, VecDeque};
 
 /// The groups of mutually recursive rules. A group reads only from itself and earlier ones.
@@ -24,24 +24,6 @@ pub struct Group {
     pub stratum: u32,
     /// How many groups lie on the longest path to it. Groups of one level are independent.
     pub level: u32,
-}
-
-/// A cycle through a negation or an aggregate, which leaves the rules without a meaning.
-#[derive(Clone, Debug)]
-pub struct Cycle {
-    /// Each link reads what the next one's rule concludes, and the last reads from the first.
-    pub links: Vec<Link>,
-}
-
-/// One dependency in a [`Cycle`].
-#[derive(Clone, Copy, Debug)]
-pub struct Link {
-    /// The rule that reads.
-    pub rule: usize,
-    /// The premise that does.
-    pub premise: Span,
-    /// Whether that is inside a negation or an aggregate.
-    pub negative: bool,
 }
 
 /// The conclusions that have constants at the positions `fixed`, and `values` at some of those.
@@ -136,13 +118,13 @@ impl Dependencies {
         for (number, rule) in rules.iter().enumerate() {
             let positive = rule.body.premises.iter().map(|atom| (atom, false));
             let negative = rule.body.nested_premises().into_iter().map(|atom| (atom, true));
-            for (atom, negative) in positive.chain(negative) {
+            for (premise, (atom, negative)) in positive.chain(negative).enumerate() {
                 for fixed in 0..8 {
                     let bucket =
                         Bucket { context: &atom.context, fixed, values: values(atom, fixed) };
                     if let Some(&node) = buckets.get(&bucket) {
                         edges[number].push(node);
-                        links[number].push(Link { rule: number, premise: atom.span, negative });
+                        links[number].push(Link { rule: number, premise, negative });
                     }
                 }
             }

@@ -56,3 +56,16 @@ fn a_proof_shows_cells_and_not_how_they_are_stored() {
     let proof = Run::of(&mut command).ok();
     assert!(proof.contains("(empty) as argument 2 of row") && !proof.contains("!row"), "{proof}");
 }
+
+#[test]
+fn a_row_that_is_lacking_or_aggregated_is_shown_as_its_atom() {
+    let rules = ":Late[?x] :- :t(?x, \"late\") . [:all, :rows, ?n] :- AGGREGATE(:t(?x, ?a) BIND COUNT(*) AS ?n)";
+    let folder = folder(rules, "id,a\n1,early");
+    for (fact, line) in
+        [(":1 a :Late", "lacks :t(:1, \"late\")"), (":all :rows 1", "AGGREGATE(:t(?x, ?a) BIND")]
+    {
+        let mut command = folder.command(&INFER.replace("infer", "explain"));
+        let text = Run::of(command.args(["--fact", fact])).stdout;
+        assert!(text.contains(line) && !text.contains("urn:pie"), "{text}");
+    }
+}

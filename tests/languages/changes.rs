@@ -79,3 +79,26 @@ fn rules_among_the_statements_take_effect_until_they_are_deleted() {
         assert!(store.snapshot().contains(&alarm));
     }
 }
+
+#[test]
+fn a_cycle_that_added_rules_close_is_drawn() {
+    let rules = |name, rule| compiler().compile_str(name, &format!("PREFIX : <urn:>\n{rule} ."));
+    let store = Store::new(rules("a.dlog", ":A[?x] :- :C[?x], NOT :B[?x]").unwrap()).unwrap();
+    let refusal = store.begin().add_rules(rules("b.dlog", ":B[?x] :- :A[?x]").unwrap());
+    let message = refusal.unwrap_err().to_string();
+    for line in ["`A` (a.dlog:2) negates `x rdf:type <urn:B>`", "`B` (b.dlog:2) reads"] {
+        assert!(message.contains(line), "{message}");
+    }
+}
+
+#[cfg(feature = "storage")]
+#[test]
+fn a_reopened_store_still_takes_rules_from_its_statements() {
+    let folder = tempfile::tempdir().unwrap();
+    let builder = Store::builder(Ruleset::empty()).stored_rules(compiler());
+    change(&builder.clone().open_or_create(folder.path()).unwrap(), &quads("same.data.trig"), &[])
+        .unwrap();
+    let store = builder.open_or_create(folder.path()).unwrap();
+    change(&store, &quads("same.n3"), &[]).unwrap();
+    assert!(store.snapshot().contains(quads("same.inferred.trig")[0].as_ref()));
+}

@@ -3,13 +3,10 @@
 //! That depends on all the files in use, so the check takes a combination of programs.
 
 use crate::{Diagnostic, Diagnostics};
-use pie_plan::{
-    Constant, Context, Cycle, EQUALITY_ONLY, Link, Program, Rule, RuleKind, Span, Term, stratify,
-};
-use std::fmt::Write;
+use pie_plan::{Atom, Cycle, EQUALITY_ONLY, Program, Rule, RuleKind, Show, Span, stratify};
 
-/// The links of a cycle that are drawn. The rest are counted.
-const DRAWN_LINKS: usize = 24;
+/// The links of a cycle that are marked in the file's text.
+const LABELLED_LINKS: usize = 24;
 
 /// Checks that programs can run together, less the rules whose Ids are `disabled`, with or without `owl:sameAs` as equality.
 ///
@@ -49,10 +46,8 @@ fn refusal<'a>(
     if same_as {
         return Some((owners[first], with_equality(rules[first], programs)));
     }
-    let Cycle { mut links } = stratify(&rules).err()?;
-    let negative = links.iter().position(|link| link.negative).unwrap_or(0);
-    links.rotate_left(negative);
-    Some((owners[links.first()?.rule], unstratified(&links, &rules, &owners)))
+    let cycle = stratify(&rules).err()?;
+    Some((owners[cycle.links[0].rule], unstratified(&cycle, &rules, &owners)))
 }
 
 fn with_equality(rule: &Rule, programs: &[&Program]) -> Diagnostic {
@@ -69,73 +64,27 @@ fn with_equality(rule: &Rule, programs: &[&Program]) -> Diagnostic {
     if rule.place.line == 0 { found } else { found.at(rule.place.span) }
 }
 
-fn unstratified(links: &[Link], rules: &[&Rule], owners: &[&Program]) -> Diagnostic {
-    let (rule, file) = (rules[links[0].rule], &owners[links[0].rule].source);
-    let feature = if is_aggregated(rule, links[0].premise) { "an aggregate" } else { "a negation" };
-    let message =
-        format!("the rules are not stratified: `{}` depends on itself through {feature}", rule.id);
-    let mut found = Diagnostic::error("unstratified", message).in_rule(&rule.id);
-    let mut help = String::from("the cycle is\n");
-    for (index, link) in links.iter().enumerate().take(DRAWN_LINKS) {
-        let (rule, owner) = (rules[link.rule], owners[link.rule]);
-        let verb = match (link.negative, is_aggregated(rule, link.premise)) {
-            (false, _) => "reads",
-            (true, false) => "negates",
-            (true, true) => "aggregates",
-        };
-        let margin = if index == 0 { "┌─▶" } else { "│  " };
-        let (place, premise) = (place(rule), premise(rule, link, owner));
-        let _ = writeln!(help, "{margin} `{}` ({place}) {verb} {premise}, concluded by", rule.id);
-        if owner.source.name == file.name && link.premise != Span::default() {
-            found = found.label(link.premise, format!("`{}` {verb} this", rule.id));
+fn unstratified(cycle: &Cycle, rules: &[&Rule], owners: &[&Program]) -> Diagnostic {
+    let first = cycle.links[0].rule;
+    let mut found =
+        Diagnostic::error("unstratified", cycle.summary(rules)).in_rule(&rules[first].id);
+    for link in cycle.links.iter().take(LABELLED_LINKS) {
+        let span = link.atom(rules).span;
+        if owners[link.rule].source.name == owners[first].source.name && span != Span::default() {
+            found =
+                found.label(span, format!("`{}` {} this", rules[link.rule].id, link.verb(rules)));
         }
     }
-    if let Some(more @ 1..) = links.len().checked_sub(DRAWN_LINKS) {
-        let _ = writeln!(help, "│   {more} more rules, and then");
-    }
-    let _ = writeln!(help, "└── `{}` again", rule.id);
-    match links.iter().map(|link| rules[link.rule]).find(|rule| is_generic(rule)) {
-        Some(generic) => {
-            let _ = write!(
-                help,
-                "`{}` concludes with a variable predicate or class, as built-in rulesets do, so it \
-                 may conclude anything; use the ontology as rules (`-r ontology.ttl`) in its place",
-                generic.id
-            );
-        }
-        None => help.push_str("what is negated or aggregated must be complete before it is read"),
-    }
-    found.help(help)
-}
-
-fn is_aggregated(rule: &Rule, premise: Span) -> bool {
-    let mut negated = rule.body.negations.iter().flat_map(|body| &body.premises);
-    !rule.body.aggregates.is_empty() && !negated.any(|atom| atom.span == premise)
-}
-
-fn is_generic(rule: &Rule) -> bool {
-    rule.conclusions.iter().map(|conclusion| &conclusion.atom).any(|atom| {
-        let [_, predicate, object] = atom.terms.each_ref().map(Term::constant);
-        let typed = |iri: &Constant| iri.0.ends_with("rdf-syntax-ns#type>");
-        !matches!(atom.context, Context::Hidden(_))
-            && predicate.is_none_or(|iri| typed(iri) && object.is_none())
-    })
-}
-
-fn place(rule: &Rule) -> String {
-    match rule.place.line {
-        0 => rule.place.file.clone(),
-        line => format!("{}:{line}", rule.place.file),
-    }
+    found.help(
+        cycle.draw(rules, |link| quote(rules[link.rule], link.atom(rules), owners[link.rule])),
+    )
 }
 
 /// The premise as written, where the language keeps a span for each.
-fn premise(rule: &Rule, link: &Link, owner: &Program) -> String {
-    let written = owner.source.text.get(link.premise.start as usize..link.premise.end as usize);
-    match written.filter(|text| !text.is_empty() && link.premise != rule.place.span) {
-        Some(text) => {
-            format!("`{}`", text.split_whitespace().collect::<Vec<_>>().join(" "))
-        }
-        None => "a statement".to_owned(),
+fn quote(rule: &Rule, premise: &Atom, owner: &Program) -> String {
+    let written = owner.source.text.get(premise.span.start as usize..premise.span.end as usize);
+    match written.filter(|text| !text.is_empty() && premise.span != rule.place.span) {
+        Some(text) => text.split_whitespace().collect::<Vec<_>>().join(" "),
+        None => Show(&owner.prefixes).atom(rule, premise),
     }
 }

@@ -57,13 +57,7 @@ impl Teams {
     pub(super) fn of(reasoner: &Reasoner) -> Result<Self, Error> {
         let bound = &reasoner.rules;
         let rules: Vec<&Rule> = bound.iter().map(Bound::rule).collect();
-        let strata = stratify(&rules).map_err(|cycle| {
-            let ids: Vec<&str> = cycle.links.iter().map(|link| &*rules[link.rule].id).collect();
-            Error::Rules(format!(
-                "these rules depend on each other through a negation or an aggregate: {}",
-                ids.join(", ")
-            ))
-        })?;
+        let strata = stratify(&rules).map_err(|cycle| Error::Rules(cycle.describe(&rules)))?;
         let infers = |at: &usize| !bound[*at].is_check();
         let nested: Vec<usize> =
             (0..bound.len()).filter(infers).filter(|&at| bound[at].is_nested()).collect();

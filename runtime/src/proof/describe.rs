@@ -1,5 +1,6 @@
 //! Turns what a search found into an explanation.
 
+use super::explanation::{ROW, shown};
 use super::graph::Derivation;
 use super::rules::{Fact, Ground, Rules};
 use super::search::Found;
@@ -141,14 +142,15 @@ impl<'r, 'a> Describer<'r, 'a> {
         variables: impl Iterator<Item = Variable>,
     ) -> Vec<(String, String)> {
         let bound = variables.map(Variable::index).filter(|at| bindings[*at] != NONE);
-        bound.map(|at| (rule.variables[at].clone(), self.text(bindings[at]))).collect()
+        let named = bound.map(|at| (rule.variables[at].clone(), self.text(bindings[at])));
+        named.filter(|(name, term)| !(name.starts_with("_row") && term.starts_with(ROW))).collect()
     }
 
     /// A rule for [`Show`], whose variables are named after their terms.
     pub fn filled(&self, rule: &Rule, bindings: &[Id]) -> Rule {
         let name = |(name, &id): (&String, &Id)| match id {
             NONE => format!("?{}", name.trim_start_matches('?')),
-            _ => self.show().term(&self.text(id)),
+            _ => shown(self.show(), &self.text(id)),
         };
         Rule {
             variables: rule.variables.iter().zip(bindings).map(name).collect(),

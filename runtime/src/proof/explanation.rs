@@ -3,7 +3,7 @@
 use pie_plan::{Constant, Context, Place, Show};
 
 /// How the term for a table's row starts. That term also stands in each of the row's empty cells.
-const ROW: &str = "!row ";
+pub(super) const ROW: &str = "!row ";
 
 /// Why a statement holds, or what it lacks. `Display` gives a text tree.
 #[derive(Clone, Debug)]
@@ -128,7 +128,7 @@ impl Explanation {
     }
 
     fn term(&self, text: &str) -> String {
-        if text.starts_with(ROW) { "(empty)".to_owned() } else { self.show().term(text) }
+        shown(self.show(), text)
     }
 
     /// A statement as people read it.
@@ -152,10 +152,7 @@ impl Explanation {
 
     /// Bindings as people read them.
     pub(super) fn assignments(&self, bindings: &[(String, String)]) -> String {
-        let written = bindings
-            .iter()
-            .filter(|(name, term)| !(name.starts_with("_row") && term.starts_with(ROW)));
-        let each = written.map(|(name, term)| format!("{name} = {}", self.term(term)));
+        let each = bindings.iter().map(|(name, term)| format!("{name} = {}", self.term(term)));
         each.collect::<Vec<_>>().join(", ")
     }
 
@@ -170,6 +167,11 @@ impl Explanation {
             other => other.name().to_owned(),
         }
     }
+}
+
+/// A term as people read it.
+pub(super) fn shown(show: Show<'_>, text: &str) -> String {
+    if text.starts_with(ROW) { "(empty)".to_owned() } else { show.term(text) }
 }
 
 impl Statement {

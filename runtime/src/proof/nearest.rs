@@ -217,12 +217,15 @@ fn conditions(body: &Body) -> Vec<Body> {
 fn describe(attempt: &Attempt<'_>, describer: &Describer<'_, '_>) -> Miss {
     let Attempt { rule, bindings, matched, missing, failed, .. } = attempt;
     let (show, filled) = (describer.show(), describer.filled(rule, bindings));
+    // A row that lacks one cell is lacking as a whole.
+    let (lacking, matched): (Vec<_>, Vec<_>) =
+        matched.premises.iter().partition(|atom| missing.iter().any(|cell| cell.shares_row(atom)));
     Miss {
         rule: rule.id.clone(),
         place: place(rule),
         bindings: describer.bindings(rule, bindings),
-        matched: matched.premises.iter().map(|atom| show.atom(&filled, atom)).collect(),
-        missing: missing.iter().map(|atom| show.atom(&filled, atom)).collect(),
+        matched: show.premises(&filled, matched),
+        missing: show.premises(&filled, missing.iter().copied().chain(lacking)),
         failed: failed.iter().flat_map(|test| show.body(&filled, test)).collect(),
     }
 }
