@@ -47,10 +47,8 @@ pub(super) fn plan(sheet: &mut Sheet<'_>, options: &TableOptions) -> Result<Vec<
             (None, &[Part::Column(column)]) => {
                 let numbers = types::notation(sheet, column, options.decimal, has_decimal_commas)?;
                 let datatype = types::datatype(sheet, column, numbers);
-                if datatype == xsd::STRING {
-                    sheet.notes.extend(types::doubt(sheet, column));
-                }
                 notation = numbers.flatten();
+                sheet.notes.extend(types::doubt(sheet, column, datatype, notation));
                 Kind::Typed(datatype.into())
             }
             (None, [Part::Text(start), ..])

@@ -61,6 +61,16 @@ fn plain(text: &str, notation: Notation) -> Option<Cow<'_, str>> {
     ((groups.len() == 1 || is_grouped) && numeric(&number).is_some()).then(|| number.into())
 }
 
+/// The plain spelling of a whole number, less a fraction of zeros.
+fn whole(text: &str, notation: Notation) -> Option<Cow<'_, str>> {
+    let number = plain(text, notation)?;
+    let digits = match number.split_once('.') {
+        Some((digits, zeros)) if zeros.bytes().all(|byte| byte == b'0') => digits.to_owned().into(),
+        _ => number,
+    };
+    (numeric(&digits) == Some(xsd::INTEGER)).then_some(digits)
+}
+
 fn is_number(text: &str, notation: Notation) -> bool {
     !is_code(text) && plain(text, notation).is_some()
 }
@@ -128,11 +138,43 @@ pub(super) fn datatype(
     [xsd::BOOLEAN, xsd::DATE, xsd::DATE_TIME].into_iter().find(fits).unwrap_or(xsd::STRING)
 }
 
-/// Why a column of strings may have been meant to hold numbers or dates, with the line that shows it.
-pub(super) fn doubt(sheet: &Sheet<'_>, column: usize) -> Option<(u64, String)> {
+/// Why a column may have been meant to have another datatype, with the line that shows it.
+pub(super) fn doubt(
+    sheet: &Sheet<'_>,
+    column: usize,
+    datatype: NamedNodeRef<'_>,
+    notation: Notation,
+) -> Option<(u64, String)> {
+    let cells = || values(sheet, column);
+    let is = |cell: &str, kind| plain(cell, notation).and_then(|it| numeric(&it)) == Some(kind);
+    let (read_as, (line, cell), reason) = match datatype {
+        xsd::STRING => {
+            let (misfit, reason) = misfit(sheet, column)?;
+            ("strings", misfit, reason)
+        }
+        // Data frames write integers so in a column that has an empty cell.
+        xsd::DECIMAL if cells().all(|(_, cell)| whole(cell, notation).is_some()) => (
+            "decimals",
+            cells().find(|(_, cell)| is(cell, xsd::DECIMAL))?,
+            "has a decimal mark: to join with integers, give it the datatype `integer`",
+        ),
+        // Spreadsheets write long integers so.
+        xsd::DOUBLE if !cells().any(|(_, cell)| is(cell, xsd::DECIMAL)) => (
+            "doubles",
+            cells().find(|(_, cell)| cell.contains(['e', 'E']) && !cell[1..].contains('-'))?,
+            "has an exponent: if it is a long number or a code, a spreadsheet may have rounded it",
+        ),
+        _ => return None,
+    };
+    let shown = &cell[..cell.floor_char_boundary(60)];
+    Some((line, format!("column {} is read as {read_as}, since {shown:?} {reason}", column + 1)))
+}
+
+/// The first value that keeps a column from being one of numbers or dates, if it looks like one.
+fn misfit<'s>(sheet: &'s Sheet<'_>, column: usize) -> Option<((u64, &'s str), &'static str)> {
     let fits = |cell: &str| numeric(cell).is_some() || cell.parse::<Date>().is_ok();
     let misfits = values(sheet, column).filter(|(_, cell)| !fits(cell));
-    let (line, first) = misfits.clone().next()?;
+    let first = misfits.clone().next()?;
     let all = |test: fn(&str) -> bool| misfits.clone().all(|(_, cell)| test(cell));
     let reason = if all(is_like_date) {
         "is not a date of the form 2019-03-01"
@@ -143,8 +185,7 @@ pub(super) fn doubt(sheet: &Sheet<'_>, column: usize) -> Option<(u64, String)> {
     } else {
         return None;
     };
-    let shown = &first[..first.floor_char_boundary(60)];
-    Some((line, format!("column {} is read as strings, since {shown:?} {reason}", column + 1)))
+    Some((first, reason))
 }
 
 /// Such as `01/03/2019` and `1 Mar 2019`, which are read differently from country to country.
@@ -187,8 +228,8 @@ pub(super) fn spelling<'t>(
         "double" | "float" if matches!(value, "INF" | "-INF" | "NaN") => checked(true),
         "double" | "float" => number(&[xsd::INTEGER, xsd::DECIMAL, xsd::DOUBLE]),
         "decimal" => number(&[xsd::INTEGER, xsd::DECIMAL]),
-        "integer" | "long" | "int" | "short" | "byte" => number(&[xsd::INTEGER]),
-        _ if name.ends_with("Integer") || name.starts_with("unsigned") => number(&[xsd::INTEGER]),
+        "integer" | "long" | "int" | "short" | "byte" => whole(value, notation),
+        _ if name.ends_with("Integer") || name.starts_with("unsigned") => whole(value, notation),
         "boolean" => ["true", "false", "1", "0"]
             .into_iter()
             .find(|it| it.eq_ignore_ascii_case(value))
@@ -196,8 +237,11 @@ pub(super) fn spelling<'t>(
         "date" => checked(value.parse::<Date>().is_ok()),
         "time" => checked(value.parse::<Time>().is_ok()),
         "duration" => checked(value.parse::<Duration>().is_ok()),
-        "dateTime" => Some(value.replacen(' ', "T", 1))
-            .filter(|it| it.parse::<DateTime>().is_ok())
+        // Spreadsheets leave the seconds out.
+        "dateTime" => ["", ":00"]
+            .into_iter()
+            .map(|seconds| value.replacen(' ', "T", 1) + seconds)
+            .find(|it| it.parse::<DateTime>().is_ok())
             .map(Cow::from),
         _ => Some(text.into()),
     }

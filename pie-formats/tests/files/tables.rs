@@ -33,6 +33,7 @@ fn columns_are_typed_from_all_their_values() {
         ("2024-02-29", r#""2024-02-29"^^<date>"#),
         ("2023-02-29", r#""2023-02-29""#),
         ("2024-02-29 10:00:00", r#""2024-02-29T10:00:00"^^<dateTime>"#),
+        ("2024-02-29 10:30", r#""2024-02-29T10:30:00"^^<dateTime>"#),
         ("7\nn/a", r#""7" "n/a""#),
         ("10.100.200.250", r#""10.100.200.250""#),
     ] {
@@ -85,6 +86,7 @@ fn options_choose_types_templates_and_layout() {
         ("a;b\n1,500;x", "decimal=comma", r#""1.500"^^<decimal> "x""#),
         ("a;b\n1,500;x", "decimal=point", r#""1500"^^<integer> "x""#),
         ("a;b\n1.500;0,5", "", r#""1500"^^<integer> "0.5"^^<decimal>"#),
+        ("a\n72000.0\n-3.00", "1.datatype=integer", "\"72000\"^^<integer>\n\"-3\"^^<integer>"),
         ("", "", ""),
     ] {
         assert_eq!(read(text, options), expected, "{options}");
@@ -109,6 +111,7 @@ fn faults_and_doubts_are_refused_at_their_line() {
         ("Title\n\na\n1", "", "t.csv:1:1: does not parse: this line may be the header or a title"),
         ("a,b\n1,2\na,b", "", "t.csv:3:1: does not parse: this row repeats the header"),
         ("a\n1\nx", "1.datatype=integer", "t.csv:3:1: does not parse: `x` is not a valid"),
+        ("a\n1.50", "1.datatype=integer", "t.csv:2:1: does not parse: `1.50` is not a valid"),
         ("a\nx", "1={b}", "t.csv: there is no column `b`"),
         ("a\nx", "colour=red", "the table option `colour` does not exist"),
     ] {
@@ -119,7 +122,7 @@ fn faults_and_doubts_are_refused_at_their_line() {
 }
 
 #[test]
-fn strings_that_look_like_values_get_a_note() {
+fn a_column_that_looks_like_another_type_gets_a_note() {
     let notes = |cells| {
         let text = format!("a\n{cells}");
         Input::reader("t", text.as_bytes())
@@ -138,5 +141,29 @@ fn strings_that_look_like_values_get_a_note() {
     for amount in ["$72000", "15%", "3.5 kg"] {
         assert!(notes(amount).ends_with("is not a plain number"), "{amount}");
     }
-    assert_eq!(notes("007\n12") + &notes("Ines\n1.2.3"), "");
+    assert!(
+        notes("7\n72000.0").starts_with("t:3: column 1 is read as decimals, since \"72000.0\"")
+    );
+    assert!(
+        notes("7\n1.23E+11").starts_with("t:3: column 1 is read as doubles, since \"1.23E+11\"")
+    );
+    for clean in ["007\n12", "Ines\n1.2.3", "1.0\n1.5", "1e-3\n2", "0.5\n6.02e23"] {
+        assert_eq!(notes(clean), "", "{clean}");
+    }
+}
+
+#[test]
+fn the_columns_are_limited() {
+    let row = |columns| read(vec!["1"; columns].join(","), "header=off;columns=1");
+    assert_eq!(row(16_384), "\"1\"^^<integer>");
+    assert_eq!(row(16_385), "t.csv: a table is limited to 16384 columns");
+}
+
+#[test]
+fn a_file_past_the_limit_is_refused_unread() {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    std::io::Write::write_all(&mut file, "a,b\n".repeat(50_000).as_bytes()).unwrap();
+    file.as_file().set_len(1_000_000_001).unwrap();
+    let error = Input::path(file.path()).table(&TableOptions::default(), |_| Ok(())).unwrap_err();
+    assert!(error.to_string().contains("limited to 1000000000 bytes"), "{error}");
 }
