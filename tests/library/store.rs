@@ -103,3 +103,20 @@ fn a_built_in_ruleset_combines_with_a_linked_one() -> Result<(), Error> {
     assert_eq!(snapshot.unmatched(&goal)?, [&goal[1]]);
     Ok(())
 }
+
+#[test]
+fn names_and_terms_are_limited() -> Result<(), Error> {
+    let mut transaction = Store::new(Ruleset::empty())?.begin();
+    let kind = |result: Result<(), Error>| result.unwrap_err().kind();
+    let long = "n".repeat(4097);
+    assert_eq!(kind(transaction.add_ruleset(&long, Ruleset::empty())), ErrorKind::Refused);
+    assert_eq!(kind(transaction.add_schema(&long, [&ex("g")])), ErrorKind::Refused);
+    for number in 0..1000 {
+        transaction.add_schema(&number.to_string(), [&ex("g")])?;
+    }
+    assert_eq!(kind(transaction.add_schema("more", [&ex("g")])), ErrorKind::Refused);
+    let text = |bytes: usize| Triple::new(ex("a"), ex("b"), Literal::from("c".repeat(bytes - 2)));
+    transaction.insert(&text(16_000_000))?;
+    assert_eq!(kind(transaction.insert(&text(16_000_001))), ErrorKind::Data);
+    Ok(())
+}

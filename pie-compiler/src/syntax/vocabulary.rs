@@ -9,6 +9,9 @@ pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub(super) const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 pub(super) const SWRLB: &str = "http://www.w3.org/2003/11/swrlb#";
 
+/// The annotations that Protégé gives a SWRL rule.
+pub(super) const SWRLA: &str = "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#";
+
 /// RDFox's namespace, and the one that it had before.
 const RDFOX: [&str; 2] = ["https://rdfox.com/vocabulary#", "http://oxfordsemantic.tech/RDFox#"];
 

@@ -5,7 +5,9 @@
 
 use super::grammar::{Node, Rule as Syntax, children, first, span_of};
 use crate::Diagnostic;
-use crate::syntax::lowering::{Lowered, Output, checked, conclusion, fresh, located};
+use crate::syntax::lowering::{
+    Lowered, Output, checked, conclusion, fresh, located, require_cells,
+};
 use crate::syntax::text::{Names, literal, number, unquote};
 use crate::syntax::vocabulary::{RDF, is_rdfox, term};
 use pie_plan::{
@@ -81,6 +83,9 @@ impl<'a, 'b> Clause<'a, 'b> {
             let mut parts = children(property);
             let predicate = self.term(first(&mut parts)?)?;
             for object in parts {
+                for repeated in [&subject, &predicate].into_iter().filter_map(Term::constant) {
+                    self.output.count(repeated)?;
+                }
                 let terms = [subject.clone(), predicate.clone(), self.term(object)?];
                 let atom = Atom { context: Context::Default, terms, span };
                 self.rule.conclusions.push(conclusion(atom));
@@ -205,7 +210,8 @@ impl<'a, 'b> Clause<'a, 'b> {
         self.scopes.push(Scope { variables, transparent: false });
         let is_formula =
             |part: &&Node<'_>| !matches!(part.as_rule(), Syntax::groups | Syntax::measure);
-        let body = self.body(parts.iter().filter(is_formula).cloned())?;
+        let mut body = self.body(parts.iter().filter(is_formula).cloned())?;
+        require_cells(&mut body, &groups);
         let (mut measures, mut taken) = (Vec::new(), BTreeSet::from_iter(groups.clone()));
         for (measure, target) in of(Syntax::measure).zip(targets) {
             let span = self.span(&measure);
@@ -295,6 +301,8 @@ impl<'a, 'b> Clause<'a, 'b> {
             }
             _ => self.names.iri(written),
         };
-        located(constant, span).map(Term::Constant)
+        let constant = located(constant, span)?;
+        self.output.count(&constant)?;
+        Ok(Term::Constant(constant))
     }
 }

@@ -11,9 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Splits a rule so that an empty cell costs only the conclusions that depend on it. Any other
 /// error in a binding still fails the match.
 pub(in crate::syntax) fn spare_empty_cells(rule: Rule) -> Vec<Rule> {
-    let tabular = |context: &Context| matches!(context, Context::Table(..) | Context::Graph(_));
-    let atoms = rule.body.premises.iter().filter(|atom| tabular(&atom.context));
-    let cells: BTreeSet<_> = atoms.flat_map(|atom| atom.variables()).collect();
+    let cells = cells(&rule.body);
     if cells.is_empty() {
         return vec![rule];
     }
@@ -28,6 +26,21 @@ pub(in crate::syntax) fn spare_empty_cells(rule: Rule) -> Vec<Rule> {
             }
         }
     })
+}
+
+/// Keeps the rows that have an empty cell for one of `groups` from being a group each.
+pub(in crate::syntax) fn require_cells(body: &mut Body, groups: &[Variable]) {
+    let cells = cells(body);
+    for &group in groups.iter().filter(|group| cells.contains(group)) {
+        body.filters.push(call(Function::SameTerm, [group, group].map(Expression::Variable)));
+    }
+}
+
+/// The variables that may stand for an empty cell. A table of three columns is read like a graph.
+fn cells(body: &Body) -> BTreeSet<Variable> {
+    let tabular = |context: &Context| matches!(context, Context::Table(..) | Context::Graph(_));
+    let atoms = body.premises.iter().filter(|atom| tabular(&atom.context));
+    atoms.flat_map(|atom| atom.variables()).collect()
 }
 
 /// Splits a rule so that each conclusion computes only the bindings that it or the match needs.

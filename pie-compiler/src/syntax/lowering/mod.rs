@@ -11,8 +11,10 @@ use super::Lines;
 use super::vocabulary::{OWL, RDF, term};
 use crate::Diagnostic;
 use crate::diagnostic::wording::past_limit;
-use crate::limits::{MAX_DIAGNOSTICS, MAX_RULES};
-pub(super) use bindings::{drop_unused_bindings, fails, spare_empty_cells, spare_failed_bindings};
+use crate::limits::{MAX_DIAGNOSTICS, MAX_EXPANDED_BYTES, MAX_RULES};
+pub(super) use bindings::{
+    drop_unused_bindings, fails, require_cells, spare_empty_cells, spare_failed_bindings,
+};
 pub(super) use calls::{balanced, boolean, call, cast, checked, named_function, not};
 pub(super) use helper::Helper;
 use pie_plan::{
@@ -34,6 +36,7 @@ pub(super) struct Output<'a> {
     pub program: Program,
     diagnostics: &'a mut Vec<Diagnostic>,
     errors: usize,
+    term_bytes: usize,
     lines: Lines<'a>,
     scope: u64,
     helpers: usize,
@@ -47,6 +50,7 @@ impl<'a> Output<'a> {
             program: Program::default(),
             diagnostics,
             errors: 0,
+            term_bytes: 0,
             lines: Lines::new(source),
             scope: fingerprint(&source.text),
             helpers: 0,
@@ -71,7 +75,19 @@ impl<'a> Output<'a> {
 
     /// Whether reading on would only cost time, because the file is far past being usable.
     pub fn is_hopeless(&self) -> bool {
-        self.errors > MAX_DIAGNOSTICS || self.program.rules.len() > MAX_RULES
+        self.errors > MAX_DIAGNOSTICS
+            || self.program.rules.len() > MAX_RULES
+            || self.term_bytes > MAX_EXPANDED_BYTES
+    }
+
+    /// Counts a use of a term, which a long prefix can make far larger than its text.
+    pub fn count(&mut self, term: &Constant) -> Lowered<()> {
+        self.term_bytes += term.0.len();
+        if self.term_bytes > MAX_EXPANDED_BYTES {
+            let whole = "the file, with its terms spelled out,";
+            return Err(past_limit(whole, MAX_EXPANDED_BYTES, "bytes").into());
+        }
+        Ok(())
     }
 
     /// This file's blank node with that label.

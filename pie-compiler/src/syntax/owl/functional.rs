@@ -60,7 +60,7 @@ impl Reader<'_> {
             }
             self.offset = span.end as usize;
         }
-        open.map_or(Ok(()), |span| {
+        open.filter(|_| !self.output.is_hopeless()).map_or(Ok(()), |span| {
             Err(Diagnostic::error("syntax", "the ontology has no closing `)`").at(span).into())
         })
     }
@@ -98,7 +98,9 @@ impl Reader<'_> {
             }
             _ => self.names.iri(written),
         };
-        located(term, span).map(Form::Term)
+        let term = located(term, span)?;
+        located(self.output.count(&term), span)?;
+        Ok(Form::Term(term))
     }
 }
 

@@ -74,7 +74,7 @@ pub(super) enum Condition {
     Builtin(Constant, Vec<Argument>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Argument {
     /// The IRI that names the variable.
     Variable(Constant),
@@ -84,6 +84,16 @@ pub(super) enum Argument {
 impl Class {
     pub fn some(property: Property, filler: Self) -> Self {
         Self::AtLeast(1, property, Box::new(filler))
+    }
+}
+
+impl Condition {
+    pub fn arguments(&mut self) -> Vec<&mut Argument> {
+        match self {
+            Self::Class(_, x) => vec![x],
+            Self::Property(_, x, y) => vec![x, y],
+            Self::Builtin(_, arguments) => arguments.iter_mut().collect(),
+        }
     }
 }
 

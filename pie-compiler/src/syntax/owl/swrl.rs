@@ -5,7 +5,7 @@ use super::model::{Argument, Axiom, Class, Condition};
 use super::translate::{Draft, Translator};
 use crate::Diagnostic;
 use crate::diagnostic::wording::past_limit;
-use crate::limits::MAX_COMPUTATIONS;
+use crate::limits::{MAX_ALTERNATIVES, MAX_COMPUTATIONS};
 use crate::syntax::lowering::{Lowered, call, fresh};
 use crate::syntax::vocabulary::{OWL, local};
 use pie_plan::{Binding, Body, Constant, Expression, Function, Term, Variable};
@@ -24,7 +24,8 @@ pub(super) fn reads_difference(axiom: &Axiom) -> bool {
 
 impl Translator<'_, '_> {
     pub fn swrl(&mut self, body: &[Condition], head: &[Condition]) {
-        let lowered = self.implication(body, head);
+        let lowered = readings(body, head)
+            .and_then(|all| all.iter().try_for_each(|[body, head]| self.implication(body, head)));
         let gap = std::mem::take(&mut self.gaps).first().map(|gap| refusal(gap));
         if let Some(found) = lowered.err().or(gap) {
             self.report(found.in_rule(&self.id));
@@ -32,9 +33,6 @@ impl Translator<'_, '_> {
     }
 
     fn implication(&mut self, body: &[Condition], head: &[Condition]) -> Lowered<()> {
-        if body.len() + head.len() > MAX_COMPUTATIONS {
-            return Err(past_limit("the rule", MAX_COMPUTATIONS, "atoms").into());
-        }
         let (mut draft, mut variables) = (Draft::default(), Variables::default());
         let mut builtins = Vec::new();
         for condition in body {
@@ -97,6 +95,38 @@ impl Translator<'_, '_> {
     }
 }
 
+/// The rule's body and head, once for each choice of the same-individual atoms that hold because
+/// both arguments are one term. No statement says that an individual is itself.
+fn readings(body: &[Condition], head: &[Condition]) -> Lowered<Vec<[Vec<Condition>; 2]>> {
+    if body.len() + head.len() > MAX_COMPUTATIONS {
+        return Err(past_limit("the rule", MAX_COMPUTATIONS, "atoms").into());
+    }
+    let mut all = vec![[body.to_vec(), head.to_vec()]];
+    for at in 0..body.len() {
+        let identical: Vec<_> = all.iter().filter_map(|rule| identify(rule, at)).collect();
+        all.extend(identical);
+        if all.len() > MAX_ALTERNATIVES {
+            return Err(past_limit("the rule", MAX_ALTERNATIVES, "ways to match").into());
+        }
+    }
+    Ok(all)
+}
+
+/// The rule with one term for both arguments of this atom, if it is a same-individual atom.
+fn identify(rule: &[Vec<Condition>; 2], at: usize) -> Option<[Vec<Condition>; 2]> {
+    let Condition::Property(property, x, y) = &rule[0][at] else { return None };
+    let (gone, kept) = if matches!(y, Argument::Variable(_)) { (y, x) } else { (x, y) };
+    let can_be_one = gone == kept || matches!(gone, Argument::Variable(_));
+    if !can_be_one || local(&property.name, OWL) != Some("sameAs") {
+        return None;
+    }
+    let mut rule = rule.clone();
+    rule[0][at] = Condition::Class(Class::Thing, kept.clone());
+    let arguments = rule.iter_mut().flatten().flat_map(Condition::arguments);
+    arguments.filter(|argument| *argument == gone).for_each(|argument| argument.clone_from(kept));
+    Some(rule)
+}
+
 /// Makes each built-in bind its result if nothing else does, and otherwise test its value.
 fn evaluate(mut builtins: Vec<Meaning>, draft: &mut Draft) {
     let body = &mut draft.rule.body;
@@ -136,12 +166,7 @@ fn refusal(cause: &str) -> Box<Diagnostic> {
 impl Variables {
     /// One term for each of the atom's arguments.
     fn terms(&mut self, condition: &Condition, draft: &mut Draft) -> Vec<Term> {
-        let arguments = match condition {
-            Condition::Class(_, x) => vec![x],
-            Condition::Property(_, x, y) => vec![x, y],
-            Condition::Builtin(_, arguments) => arguments.iter().collect(),
-        };
-        let term = |argument: &Argument| match argument {
+        let term = |argument: &mut Argument| match argument {
             Argument::Constant(constant) => Term::Constant(constant.clone()),
             Argument::Variable(iri) => {
                 let name =
@@ -151,6 +176,6 @@ impl Variables {
                 )
             }
         };
-        arguments.into_iter().map(term).collect()
+        condition.clone().arguments().into_iter().map(term).collect()
     }
 }

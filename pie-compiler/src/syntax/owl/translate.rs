@@ -8,7 +8,7 @@ use crate::syntax::Options;
 use crate::syntax::lowering::{Helper, Output, conclusion, fresh};
 use crate::syntax::options::Vocabulary;
 use crate::syntax::text::{Names, number, text_of};
-use crate::syntax::vocabulary::{OWL, RDF, RDFS, iri, is_rdfox, local, term};
+use crate::syntax::vocabulary::{OWL, RDF, RDFS, SWRLA, iri, is_rdfox, local, term};
 use pie_plan::{Atom, Constant, Constraint, Context, Rule, RuleKind, Span, Term, Variable};
 use std::collections::{BTreeSet, HashMap};
 
@@ -92,7 +92,13 @@ pub(in crate::syntax) fn translate(
             form.annotation(|property| is_rule(form) && local(property, RDFS) == Some("label"));
         translator.id = label.and_then(text_of).unwrap_or_else(|| writer.show(form));
         translator.span = *span;
+        let enabled = form.annotation(|property| local(property, SWRLA) == Some("isRuleEnabled"));
         match axioms {
+            _ if matches!(enabled.and_then(text_of).as_deref(), Some("false" | "0")) => {
+                let message =
+                    format!("`{}` is left out: `swrla:isRuleEnabled` is false", translator.id);
+                translator.report(Diagnostic::warning("disabled-rule", message));
+            }
             Some(axioms) => translator.written_axiom(axioms),
             None => translator.unreadable(form, is_rule(form)),
         }

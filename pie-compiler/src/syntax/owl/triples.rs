@@ -9,7 +9,7 @@ use crate::limits::MAX_NESTING;
 use crate::syntax::lowering::Lowered;
 use crate::syntax::rdf::{Graph, Statement, short};
 use crate::syntax::text::literal;
-use crate::syntax::vocabulary::{RDFS, iri, is_rdfox};
+use crate::syntax::vocabulary::{RDFS, SWRLA, iri, is_rdfox};
 use pie_plan::Constant;
 use std::collections::HashSet;
 
@@ -200,9 +200,12 @@ impl<'a> Reader<'a, '_> {
         let own = rule.as_iri().and_then(|iri| iri.rsplit(['#', '/', ':']).next());
         let label =
             self.graph.get(rule, "rdfs:label").cloned().or(own.map(|own| literal(own, "string")));
-        let label = label
-            .map(|label| Form::call("Annotation", [iri(RDFS, "label"), label].map(Form::Term)));
-        let mut parts = Vec::from_iter(label);
+        let enabled = self.graph.get(rule, "swrla:isRuleEnabled").cloned();
+        let annotations = [(iri(RDFS, "label"), label), (iri(SWRLA, "isRuleEnabled"), enabled)];
+        let annotation = |(key, value): (_, Option<_>)| {
+            Some(Form::call("Annotation", [key, value?].map(Form::Term)))
+        };
+        let mut parts: Vec<_> = annotations.into_iter().filter_map(annotation).collect();
         for (constructor, key) in [("Body", "swrl:body"), ("Head", "swrl:head")] {
             let atoms = self.graph.get(rule, key).map(|list| self.each(list, Self::atom));
             parts.push(Form::call(

@@ -2,8 +2,6 @@
 
 use super::Statement;
 use crate::Diagnostic;
-use crate::diagnostic::wording::past_limit;
-use crate::limits::MAX_EXPANDED_BYTES;
 use crate::syntax::lowering::{Lowered, Output};
 use crate::syntax::vocabulary::PREDECLARED;
 use crate::syntax::{options, span};
@@ -42,7 +40,7 @@ pub(super) fn statements(
         PREDECLARED.iter().map(|(prefix, iri)| (prefix.to_string(), iri.to_string())).collect();
     let document = input.open().map_err(failed)?;
     let mut quads = document.resume(Vec::new(), 0, Some(NO_BASE), &known).map_err(failed)?;
-    let (mut statements, mut seen, mut bytes) = (Vec::new(), HashSet::new(), 0);
+    let (mut statements, mut seen) = (Vec::new(), HashSet::new());
     for quad in &mut quads {
         let quad = quad.map_err(failed)?;
         let terms =
@@ -50,15 +48,7 @@ pub(super) fn statements(
                 Term::BlankNode(node) if !keeps_labels => output.blank_node(node.as_str()),
                 term => Constant(term.to_string()),
             });
-        bytes += terms.iter().map(|term| term.0.len()).sum::<usize>();
-        if bytes > MAX_EXPANDED_BYTES {
-            return Err(past_limit(
-                "the file, with its terms spelled out,",
-                MAX_EXPANDED_BYTES,
-                "bytes",
-            )
-            .into());
-        }
+        terms.iter().try_for_each(|term| output.count(term))?;
         if seen.insert(terms.clone()) {
             statements.push(Statement::new(terms));
         }

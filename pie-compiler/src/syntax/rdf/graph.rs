@@ -4,7 +4,7 @@
 
 use crate::diagnostic::wording::past_limit;
 use crate::syntax::lowering::Lowered;
-use crate::syntax::vocabulary::PREDECLARED;
+use crate::syntax::vocabulary::{PREDECLARED, SWRLA};
 use pie_plan::Constant;
 use std::collections::{HashMap, HashSet};
 
@@ -34,7 +34,7 @@ pub(in crate::syntax) struct Graph<'a> {
 /// The IRI with its usual prefix, or nothing if it is in no namespace that rules are written in.
 pub(in crate::syntax) fn short(term: &Constant) -> String {
     let iri = term.as_iri().unwrap_or_default();
-    let mut namespaces = PREDECLARED.iter().chain(&RULE_NAMESPACES);
+    let mut namespaces = PREDECLARED.iter().chain(&RULE_NAMESPACES).chain(&[("swrla", SWRLA)]);
     let found =
         namespaces.find_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace)?)));
     found.map_or(String::new(), |(prefix, local)| format!("{prefix}:{local}"))

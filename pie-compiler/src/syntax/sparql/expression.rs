@@ -28,8 +28,7 @@ impl Lowerer<'_, '_> {
         condition: &Written,
         scope: &Scope,
     ) -> Lowered<Vec<Branch>> {
-        let is_conjunction = matches!(condition, Written::And(..));
-        for conjunct in if is_conjunction { operands(condition) } else { vec![condition] } {
+        for conjunct in conjuncts(condition) {
             let mut passed = Vec::new();
             for branch in branches {
                 match conjunct {
@@ -92,6 +91,11 @@ impl Lowerer<'_, '_> {
         Ok(branches)
     }
 
+    /// Notes the names that may be unbound in a match that passes this filter.
+    pub fn note_condition(&mut self, condition: &Written) {
+        conjuncts(condition).into_iter().for_each(|conjunct| self.note_tolerated(conjunct, false));
+    }
+
     /// Notes the names that may be unbound without making the expression fail. With `all`, the
     /// expression's own failure is noticed, and so is that of each name in it.
     pub fn note_tolerated(&mut self, expression: &Written, all: bool) {
@@ -105,8 +109,16 @@ impl Lowerer<'_, '_> {
                 Written::If(test, then, otherwise) => {
                     waiting.extend([(&**test, all), (then, true), (otherwise, true)])
                 }
+                Written::In(tested, members) => {
+                    waiting.push((tested, all));
+                    waiting.extend(members.iter().map(|member| (member, true)));
+                }
                 _ => {
-                    let all = all || matches!(expression, Written::Coalesce(_) | Written::Or(..));
+                    let all = all
+                        || matches!(
+                            expression,
+                            Written::Coalesce(_) | Written::Or(..) | Written::And(..)
+                        );
                     waiting.extend(operands(expression).into_iter().map(|operand| (operand, all)));
                 }
             }
@@ -242,6 +254,10 @@ impl Reader<'_, '_> {
             .copied()
             .map(Expression::Variable))
     }
+}
+
+fn conjuncts(condition: &Written) -> Vec<&Written> {
+    if matches!(condition, Written::And(..)) { operands(condition) } else { vec![condition] }
 }
 
 /// The direct operands. A chain of `&&`, or of `||`, counts as one operation.

@@ -27,7 +27,13 @@ impl Lowerer<'_, '_> {
         for (name, aggregate) in aggregates {
             let (measure, argument) =
                 measure(aggregate, self.declare(name.as_str(), &mut grouped, scope))?;
-            argument.inspect(|argument| self.note_tolerated(argument, true));
+            match argument {
+                Some(argument) => self.note_tolerated(argument, true),
+                None if measure.distinct => inner.on_in_scope_variable(|name| {
+                    self.tolerated.insert(name.as_str().to_owned());
+                }),
+                None => {}
+            }
             measures.push(measure);
             arguments.push(argument);
         }
@@ -37,24 +43,22 @@ impl Lowerer<'_, '_> {
             if keys.iter().any(|key| !branch.bound.contains_key(key.as_str())) {
                 return Err(unsupported("a `GROUP BY` or `DISTINCT` variable that may be unbound"));
             }
-            let value = |argument: &Option<_>| {
-                argument.map(|it| self.expression(it, &branch, &own, &[])).transpose()
+            let value = |(argument, measure): (&Option<_>, &Measure)| match *argument {
+                Some(argument) => self.expression(argument, &branch, &own, &[]).map(Some),
+                None => Ok(measure.distinct.then(|| solution(&branch))),
             };
-            let values = arguments.iter().map(value).collect::<Lowered<Vec<_>>>()?;
+            let values = arguments.iter().zip(&measures).map(value).collect::<Lowered<Vec<_>>>()?;
             rows.push((branch.body, values));
         }
         let mut groups: Vec<_> =
             keys.iter().map(|key| self.declare(key.as_str(), &mut grouped, scope)).collect();
         groups.sort_unstable();
         groups.dedup();
-        if rows.len() > 1
-            && measures.iter().zip(&arguments).any(|(measure, of)| measure.distinct && of.is_none())
-        {
-            return Err(unsupported("`COUNT(DISTINCT *)` over alternatives"));
-        }
+        let has_values =
+            measures.iter().zip(&arguments).map(|(it, of)| it.distinct || of.is_some());
         let (mut body, values) = match <[_; 1]>::try_from(rows) {
             Ok([only]) => only,
-            Err(rows) => self.tabulate(rows, &groups, &arguments),
+            Err(rows) => self.tabulate(rows, &groups, has_values),
         };
         let read =
             values.iter().flatten().flat_map(Expression::variables).chain(groups.iter().copied());
@@ -76,18 +80,17 @@ impl Lowerer<'_, '_> {
     }
 
     /// Writes each match as a row. Gives the body that reads a row, and each measure's value in it.
-    fn tabulate<T>(
+    fn tabulate(
         &mut self,
         rows: Vec<(Body, Vec<Option<Expression>>)>,
         groups: &[Variable],
-        arguments: &[Option<T>],
+        has_values: impl Iterator<Item = bool>,
     ) -> (Body, Vec<Option<Expression>>) {
         let table = self.output.helper();
         // The table's own name stands in a cell that has no value.
         let absent = Expression::Constant(table.name());
         let row = fresh(&mut self.rule, "_row");
-        let cells: Vec<_> =
-            arguments.iter().map(|of| of.as_ref().map(|_| fresh(&mut self.rule, "_"))).collect();
+        let cells: Vec<_> = has_values.map(|has| has.then(|| fresh(&mut self.rule, "_"))).collect();
         let mut columns: Vec<_> = groups.iter().chain(cells.iter().flatten()).copied().collect();
         columns.extend(columns.is_empty().then_some(row));
         let cell =
@@ -113,6 +116,15 @@ impl Lowerer<'_, '_> {
             cells.into_iter().map(|cell| cell.map(value)).collect(),
         )
     }
+}
+
+/// One term for each solution. Matches that differ only in a blank node of the pattern, or in what a
+/// subquery does not select, are one solution.
+fn solution(branch: &Branch) -> Expression {
+    let pair = |(name, &variable): (&String, &Variable)| {
+        [Expression::Constant(literal(name, "string")), Expression::Variable(variable)]
+    };
+    Expression::Call(Function::Skolem, branch.bound.iter().flat_map(pair).collect())
 }
 
 /// Without `GROUP BY`, SPARQL has one solution even when nothing matches.

@@ -107,7 +107,7 @@ impl Lowerer<'_, '_> {
             }
             P::Minus { left, right } => self.minus(left, right, scope),
             P::Filter { expr, inner } => {
-                self.note_tolerated(expr, false);
+                self.note_condition(expr);
                 let branches = self.pattern(inner, scope)?;
                 self.filter(branches, expr, scope)
             }
@@ -189,7 +189,7 @@ impl Lowerer<'_, '_> {
         condition: Option<&algebra::Expression>,
         scope: &mut Scope,
     ) -> Lowered<Vec<Branch>> {
-        condition.inspect(|condition| self.note_tolerated(condition, false));
+        condition.inspect(|condition| self.note_condition(condition));
         let (required, extra) = (self.pattern(left, scope)?, self.pattern(right, scope)?);
         let mut branches = self.join(&required, &extra)?;
         if let Some(condition) = condition {

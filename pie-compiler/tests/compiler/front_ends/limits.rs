@@ -85,3 +85,23 @@ fn long_lists_give_few_rules() {
     let text = format!("IF {{ ?x a ?c VALUES ?c {{ {names} }} }} THEN {{ ?x :in ?c }}");
     assert_eq!(compile("sms", &text).unwrap().program.rules.len(), 2);
 }
+
+#[test]
+fn a_sparql_rule_is_limited_in_bytes_and_parts() {
+    let rule = |body: String| format!("IF {{ ?x a :B {body} }} THEN {{ ?x a :A }}");
+    let comment = |bytes| rule(format!("#{}\n", "a".repeat(bytes)));
+    let bindings = |count| rule((0..count).map(|n| format!("BIND(1 AS ?v{n}) ")).collect());
+    for (within, past) in [(comment(127 << 10), comment(128 << 10)), (bindings(250), bindings(257))]
+    {
+        compile("sms", &within).unwrap();
+        assert_eq!(codes(compile("sms", &past)), ["limit"]);
+    }
+}
+
+#[test]
+fn long_prefixes_cannot_fill_the_memory() {
+    let facts =
+        format!("PREFIX p: <urn:{}>\np:a p:b 0{} .", "a".repeat(60_000), ", 1".repeat(2300));
+    assert_eq!(codes(compile("ttl", &facts)), ["limit"]);
+    assert_eq!(codes(compile("dlog", &format!("{facts}\n:A[?x] :- :B[?x] ."))), ["limit"]);
+}

@@ -92,3 +92,22 @@ fn a_stores_triples_give_rules_whatever_their_order_and_no_facts() {
     assert_eq!(program.rules[0].conclusions[0].atom.terms[2].constant().unwrap().0, "_:kept");
     assert!(pie_compiler::compile(read(&[])).unwrap().program.rules.is_empty());
 }
+
+#[test]
+fn a_rule_that_an_editor_switched_off_is_left_out_with_a_warning() {
+    let key = "<http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled>";
+    let atom = |class| format!("([ swrl:classPredicate {class} ; swrl:argument1 <urn:swrl#x> ])");
+    let (body, head) = (atom(":A"), atom(":B"));
+    for is_on in [true, false] {
+        let functional = format!(
+            "Ontology(DLSafeRule(Annotation({key} \"{is_on}\"^^xsd:boolean)
+               Body(ClassAtom(:A Variable(:x))) Head(ClassAtom(:B Variable(:x)))))"
+        );
+        let turtle =
+            format!(":r a swrl:Imp ; {key} {is_on} ; swrl:body {body} ; swrl:head {head} .");
+        for compiled in [compile("ofn", &functional).unwrap(), compile("ttl", &turtle).unwrap()] {
+            assert_eq!(ids(&compiled.program).len(), usize::from(is_on));
+            assert_eq!(compiled.warnings.to_string().contains("disabled-rule"), !is_on);
+        }
+    }
+}
