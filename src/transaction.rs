@@ -3,10 +3,10 @@
 use crate::pattern::graph_term;
 use crate::snapshot::triple_of;
 use crate::{Error, Ruleset, Snapshot};
-use oxrdf::{GraphNameRef, QuadRef, TermRef, Triple, TripleRef};
-use pie_runtime::batch::Batch;
+use oxrdf::{GraphNameRef, QuadRef, Triple, TripleRef};
+use pie_runtime::batch::{Batch, Unnumbered};
 use pie_runtime::store;
-use pie_runtime::terms::{DEFAULT_GRAPH, Id};
+use pie_runtime::terms::{Id, TermError};
 
 /// Changes that a store takes whole or not at all, in the order made. Dropping it rolls them back.
 ///
@@ -36,7 +36,11 @@ pub struct Transaction {
     inner: store::Transaction,
     /// Statements that came one at a time, and that are all to be inserted or all to be removed.
     pending: Batch,
+    /// The latest of those.
+    unnumbered: Unnumbered,
     is_removing: bool,
+    /// Why some of them were left out, which refuses the commit.
+    failure: Option<TermError>,
 }
 
 /// What a commit changed, worked out when it is asked for. It keeps the store's states before and
@@ -48,7 +52,8 @@ pub struct Commit {
 
 impl Transaction {
     pub(crate) fn new(inner: store::Transaction) -> Self {
-        Self { inner, pending: Batch::default(), is_removing: false }
+        let (pending, unnumbered) = Default::default();
+        Self { inner, pending, unnumbered, is_removing: false, failure: None }
     }
 
     /// Inserts a statement into the default graph.
@@ -139,11 +144,13 @@ impl Transaction {
     /// store is then as it was.
     pub fn commit(mut self) -> Result<Commit, Error> {
         self.inner();
+        self.failure.map_or(Ok(()), Err)?;
         Ok(Commit { inner: self.inner.commit()? })
     }
 
     /// The transaction at the level of ids, with every change so far in it.
     pub(crate) fn inner(&mut self) -> &mut store::Transaction {
+        self.number();
         match std::mem::take(&mut self.pending) {
             batch if self.is_removing => self.inner.delete(batch),
             batch => self.inner.insert(batch),
@@ -156,12 +163,18 @@ impl Transaction {
             self.inner();
             self.is_removing = is_removing;
         }
-        let mut terms = self.inner.dictionary().write();
-        let mut id = |term: TermRef<'_>| terms.intern_term(term);
-        let graph = graph_term(quad.graph_name).map_or(Ok(DEFAULT_GRAPH), &mut id)?;
-        let (subject, predicate) = (id(quad.subject.into())?, id(quad.predicate.into())?);
-        self.pending.push([subject, predicate, id(quad.object)?, graph]);
-        Ok(())
+        let triple = [quad.subject.into(), quad.predicate.into(), quad.object];
+        self.unnumbered.push(triple, graph_term(quad.graph_name))?;
+        if self.unnumbered.is_enough() {
+            self.number();
+        }
+        Ok(self.failure.clone().map_or(Ok(()), Err)?)
+    }
+
+    fn number(&mut self) {
+        if let Err(error) = self.unnumbered.number(self.inner.dictionary(), &mut self.pending) {
+            self.failure = Some(error);
+        }
     }
 }
 

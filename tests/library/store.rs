@@ -30,6 +30,27 @@ fn changes_apply_in_order_and_a_drop_rolls_them_back() -> Result<(), Error> {
 }
 
 #[test]
+fn many_single_changes_keep_their_order_around_a_refused_one() -> Result<(), Error> {
+    let store = Store::new(Family)?;
+    let mut transaction = store.begin();
+    let likes = |n: usize| triple(&format!("a likes b{n:03}"));
+    for n in 0..1000 {
+        transaction.insert(&likes(n))?;
+        if n == 500 {
+            let huge = Triple::new(ex("a"), ex("label"), Literal::from("x".repeat(16_000_000)));
+            assert_eq!(transaction.insert(&huge).unwrap_err().kind(), ErrorKind::Data);
+        }
+    }
+    for n in 1..1000 {
+        transaction.remove(&likes(n))?;
+    }
+    transaction.insert(&likes(999))?;
+    let snapshot = transaction.commit()?.snapshot();
+    assert_eq!(names(snapshot.triples(Pattern::all())), ["a likes b000", "a likes b999"]);
+    Ok(())
+}
+
+#[test]
 fn a_commit_tells_what_came_went_and_stayed() -> Result<(), Error> {
     let store = Store::new(Family)?;
     let commit = insert(&store, &["a parent b", "b parent c", "a ancestor b"])?;

@@ -194,6 +194,16 @@ impl Terms {
         self.table.prefetch(hashes);
     }
 
+    /// [`Self::prefetch`] for terms that may lie anywhere in the dictionary: also fetches their texts.
+    pub fn prefetch_texts(&self, hashes: impl Iterator<Item = u64> + Clone) {
+        self.prefetch(hashes.clone());
+        // Each pass waits for one level of memory, for all of the terms at once.
+        let ids: Vec<Id> = hashes.filter_map(|hash| self.table.guess(hash)).collect();
+        let texts: Vec<&[u8]> = ids.iter().map(|&id| self.bytes(id)).collect();
+        let ends = texts.iter().flat_map(|text| [text.first(), text.last()]).flatten();
+        std::hint::black_box(ends.fold(0, |all, byte| all ^ byte));
+    }
+
     /// [`Self::intern`], given the text's hash from [`Self::hasher`].
     #[inline]
     pub fn intern_hashed(&mut self, text: &str, hash: u64) -> Result<Id, TermError> {

@@ -58,6 +58,12 @@ impl Table {
         }
     }
 
+    /// The id that most likely has this hash, found without reading any text.
+    #[inline]
+    pub(super) fn guess(&self, hash: u64) -> Option<Id> {
+        self.find(hash, |_| true).ok()
+    }
+
     /// Pulls the slots of these hashes into the cache, with the misses overlapping.
     #[inline]
     pub(super) fn prefetch(&self, hashes: impl Iterator<Item = u64>) {
