@@ -4,8 +4,10 @@ use crate::options::Data;
 use crate::outcome::{Outcome, lines, tell};
 use crate::output;
 use crate::progress::Progress;
+use pie_plan::RuleKind;
 use pie_reasoner::__private::wrap_snapshot;
 use pie_reasoner::{ViolatedRule, Violation, Violations};
+use pie_runtime::store::Snapshot;
 use serde_json::{Value, json};
 
 /// How many violations of each rule are shown unless all are asked for.
@@ -27,7 +29,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let snapshot = wrap_snapshot(args.data.snapshot_with(|options| options.check = false)?);
+    let snapshot = args.data.snapshot_with(|options| options.check = false)?;
+    warn_if_nothing_is_checked(&snapshot);
+    let snapshot = wrap_snapshot(snapshot);
     let progress = Progress::new("checking");
     let found = snapshot.violations(if args.all { usize::MAX } else { SHOWN })?;
     drop(progress);
@@ -41,6 +45,15 @@ pub fn run(args: &Args) -> Outcome {
         tell("note: --all shows every violation\n");
     }
     answer
+}
+
+/// "Consistent" would otherwise be taken for a finding.
+fn warn_if_nothing_is_checked(snapshot: &Snapshot) {
+    let reasoner = snapshot.reasoner();
+    let has_checks = reasoner.ruleset().rules().any(|rule| rule.kind == RuleKind::Check);
+    if !has_checks && !reasoner.settings().datatypes {
+        tell("warning: these rules have no consistency checks; `-r owl2-rl` has those of OWL\n");
+    }
 }
 
 fn to_json(found: &Violations) -> Value {

@@ -8,7 +8,7 @@ use pie_plan::kernel::NONE;
 use pie_runtime::io::{Format, Output};
 use pie_runtime::store::{Origin, Snapshot, View};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -58,6 +58,10 @@ pub fn run(args: &Args) -> Outcome {
     let paths = args.output.iter().filter(|_| !args.count).chain(&args.stats);
     paths.map(PathBuf::as_path).try_for_each(output::check_writable)?;
 
+    if let Some(path) = args.output.as_ref().filter(|_| !args.count && args.format.is_none()) {
+        warn_of_unknown_format(path);
+    }
+
     let mut run = args.data.reason(|options| {
         options.profile = args.profile;
         options.on_demand = false;
@@ -93,6 +97,13 @@ pub fn run(args: &Args) -> Outcome {
         }
         Ok::<_, Failure>(Answer::Yes)
     })
+}
+
+fn warn_of_unknown_format(path: &Path) {
+    if output::extension(path).is_some() && Format::from_path(path).is_none() {
+        let name = path.display();
+        tell(&format!("warning: the name {name} tells no RDF format, so it gets N-Triples\n"));
+    }
 }
 
 fn count(snapshot: &Snapshot, view: View, format: Format) -> u128 {

@@ -2,7 +2,7 @@
 
 use crate::interrupt;
 use crate::outcome::{Answer, Failure, Outcome};
-use pie_runtime::io::{Output, Sink};
+use pie_runtime::io::{Compression, Output, Sink};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -20,6 +20,13 @@ impl Write for Out {
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
     }
+}
+
+/// A path's extension in lower case, looking past that of a compression.
+pub fn extension(path: &Path) -> Option<String> {
+    let is_packed = Compression::from_path(path).is_some();
+    let inner = if is_packed { Path::new(path.file_stem()?) } else { path };
+    Some(inner.extension()?.to_string_lossy().to_ascii_lowercase())
 }
 
 /// Fails now, and not after the work is done, if no file can be made at `path`.

@@ -25,12 +25,16 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Action {
     /// List the schemas with their versions and graphs. This is the default
+    #[command(after_help = "Example:\n  pie schema list --db plants --json")]
     List {
         /// Write JSON
         #[arg(long)]
         json: bool,
     },
     /// Name a set of graphs that hold axioms and rules, or redefine that name
+    #[command(
+        after_help = "Example:\n  pie schema add --db plants botany http://example.org/taxonomy"
+    )]
     Add {
         /// What queries will call it
         name: String,
@@ -45,11 +49,13 @@ enum Action {
         default: bool,
     },
     /// Remove a schema. Its graphs stay
+    #[command(after_help = "Example:\n  pie schema remove --db plants botany")]
     Remove {
         /// The schema
         name: String,
     },
     /// Set the schema of queries that reason on demand and name none
+    #[command(after_help = "Example:\n  pie schema default --db plants botany")]
     Default {
         /// The schema. Without one, those queries use the store's ruleset
         name: Option<String>,

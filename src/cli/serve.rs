@@ -1,6 +1,6 @@
 //! `pie serve`: the HTTP server, in memory or on durable stores.
 
-use crate::options::{Files, Reasoning};
+use crate::options::{Files, Reasoning, bytes, seconds};
 use crate::outcome::{Answer, Failure, Outcome};
 use crate::{database, interrupt};
 use clap::builder::RangedU64ValueParser;
@@ -15,7 +15,9 @@ use std::time::Duration;
 use tracing::level_filters::LevelFilter;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pie serve --db plants -r owl2-rl-optimized ontology.ttl")]
+#[command(after_help = "Examples:
+  pie serve -r owl2-rl-optimized ontology.ttl data.nt.gz
+  pie serve --db plants")]
 pub struct Args {
     /// Keep the repositories in this folder [default: in memory]
     #[arg(long, value_name = "DIR")]
@@ -262,22 +264,8 @@ fn failure(error: StartError) -> Failure {
 
 /// Clients try IPv4 for `localhost`, if not always first, so that wins where a name has both.
 fn address(text: &str) -> Result<SocketAddr, String> {
-    let found = text.to_socket_addrs().map_err(|cause| cause.to_string())?;
+    let found = text
+        .to_socket_addrs()
+        .map_err(|cause| format!("{cause}; give a host and a port, as in 127.0.0.1:7200"))?;
     found.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| "the name has no address".into())
-}
-
-fn bytes(text: &str) -> Result<usize, String> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[digits.len()..].to_ascii_uppercase();
-    let unit = unit.trim_end_matches("IB").trim_end_matches('B');
-    let power = ["", "K", "M", "G"].iter().position(|known| *known == unit);
-    let number = digits.trim().parse::<usize>().ok().filter(|&number| number > 0);
-    let size = number.zip(power).and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
-    size.ok_or_else(|| "give a whole number above 0, alone or with K, M or G".into())
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    const YEAR: f64 = 365.0 * 24.0 * 3600.0;
-    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds <= YEAR);
-    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give seconds above 0, up to a year".into())
 }

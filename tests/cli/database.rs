@@ -61,6 +61,8 @@ fn a_failed_command_leaves_the_store_as_it_was() {
     folder.pie("load --db db loop.ttl bad.nt").fails(2, &["bad.nt"]);
     folder.pie("load --db db -r rdfsplus loop.ttl").fails(2, &["\"family\"", "pie reinfer"]);
     folder.pie("load --db db --same-as off loop.ttl").fails(2, &["--same-as on"]);
+    #[cfg(feature = "languages")]
+    folder.pie("load --db db --stored-rules on loop.ttl").fails(2, &["--stored-rules off"]);
     folder.write("bad.pie", "Rules { Id: x");
     folder.pie("rules --db db add bad.pie").fails(2, &["bad.pie"]);
     for key in ["total", "commits", "options", "ruleset"] {
@@ -116,6 +118,7 @@ fn named_rulesets_are_kept() {
     folder.pie("rules --db db add child.pie").ok();
     folder.pie("rules rename child down --db db").ok();
     assert_eq!(folder.pie("rules --db db list").ok(), "  down\n* family\n");
+    assert_eq!(folder.pie("rules --db db").ok(), "  down\n* family\n");
     assert_eq!(folder.pie("rules --db db show down").ok(), folder.read("child.pie"));
     assert!(folder.pie("rules --db db check down").exits(1).contains("no_dora"));
     folder.pie("rules --db db remove family").fails(2, &["is the default"]);
@@ -129,6 +132,7 @@ fn named_rulesets_are_kept() {
 #[test]
 fn a_store_that_cannot_be_used_says_why() {
     let folder = family();
+    folder.pie("infer db").fails(2, &["put --db before it"]);
     let writer = pie_reasoner::Store::open(folder.path("db")).unwrap();
     folder.pie("load --db db two.ttl").fails(3, &["in use by another writer"]);
     drop(writer);

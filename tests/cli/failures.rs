@@ -61,3 +61,13 @@ fn a_full_disk_is_the_system_stopping_it() {
     let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
     Run::of(Folder::new().command("infer family.ttl").stdout(full)).fails(3, &["No space left"]);
 }
+
+#[test]
+fn slips_on_the_command_line_are_named() {
+    let folder = Folder::new();
+    folder.pie("infer family.pie family.ttl").fails(2, &["put -r before it"]);
+    folder.pie("infer -r empty family.ttl -o out.csv").fails(0, &["gets N-Triples"]);
+    assert_eq!(folder.pie("infer -r empty family.ttl -o out.gz").stderr, "");
+    assert!(folder.pie("check -r empty family.ttl").stderr.contains("no consistency checks"));
+    assert_eq!(folder.pie("check -r family.pie family.ttl").stderr, "");
+}

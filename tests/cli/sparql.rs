@@ -27,6 +27,40 @@ fn results_come_in_each_format() {
 }
 
 #[test]
+fn the_name_of_the_output_chooses_its_format() {
+    let folder = Folder::new();
+    let graph = "CONSTRUCT WHERE { ex:ada ex:sibling ?y }";
+    for (options, text, start) in [
+        ("-o out.json", ANCESTORS, "{\"head\":{\"vars\":[\"x\",\"y\"]}"),
+        ("-o out.srx", "ASK {}", "<?xml"),
+        ("-o OUT.CSV", ANCESTORS, "x,y\r\n"),
+        ("-o out.txt", ANCESTORS, "?x  "),
+        ("--results tsv -o out.json", ANCESTORS, "?x\t?y\n"),
+        ("-o out.csv", graph, "subject,predicate,object\r\n"),
+        ("-o out.ttl", graph, "@prefix"),
+        ("--format ntriples -o out.csv", graph, "<http://example.org/ada> "),
+    ] {
+        query(&folder, options, text).ok();
+        let written = folder.read(options.rsplit(' ').next().unwrap());
+        assert!(written.starts_with(start), "{options}: {written}");
+    }
+    query(&folder, "--format turtle -o out.json", ANCESTORS).fails(2, &["use --results"]);
+}
+
+#[cfg(feature = "rdfs")]
+#[test]
+fn an_explored_ruleset_is_a_rule_file() {
+    let folder = Folder::new();
+    let line = "query -r rdfs -r family.pie --engine interpreted --results json family.ttl -q";
+    let answer =
+        Run::of(folder.command(line).arg("SELECT ?text { ?text sys:exploreRuleset ?name }"));
+    let answer: serde_json::Value = serde_json::from_str(&answer.ok()).unwrap();
+    let rows = answer["results"]["bindings"].as_array().unwrap();
+    let files = Vec::from_iter(rows.iter().map(|row| row["text"]["value"].as_str().unwrap()));
+    assert_eq!(files, [folder.pie("rulesets rdfs").ok(), folder.read("family.pie")]);
+}
+
+#[test]
 fn a_query_file_may_be_in_any_unicode_encoding() {
     let folder = Folder::new();
     let text = "\u{feff}# Qué\r\nSELECT ('é' AS ?x) {}\r\n";
@@ -37,6 +71,7 @@ fn a_query_file_may_be_in_any_unicode_encoding() {
     }
     folder.write("old.rq", b"SELECT\n('\xe9' AS ?x) {}");
     query(&folder, "", "@old.rq").fails(2, &["old.rq", "line 2 is not UTF-8"]);
+    query(&folder, "", "8.rq").fails(2, &["write @8.rq"]);
     query(&folder, "", "@none.rq").fails(2, &["none.rq"]);
 }
 
@@ -48,6 +83,8 @@ fn a_failed_query_leaves_its_output_alone() {
     let endless: String = (0..60).map(|n| format!("?s{n} ?p{n} ?o{n} . ")).collect();
     let run = query(&folder, "-o out --timeout 0.05", &format!("SELECT * {{ {endless} }}"));
     run.fails(3, &["longer than its limit"]);
+    let sorted = format!("SELECT * {{ {endless} }} ORDER BY ?o1");
+    query(&folder, "-o out --max-result-memory 1M", &sorted).fails(3, &["1048576 bytes"]);
     assert_eq!(folder.read("out"), "kept");
 }
 

@@ -102,11 +102,13 @@ pub fn refuse_other_rules(
     let own = stored.options();
     let switch = |is_on| if is_on { "on" } else { "off" };
     let has = if catalog.name_of(&ruleset) != Some(name) {
-        format!("other rules than these (its ruleset is {name:?})")
+        format!("the ruleset {name:?}, whose rules are not these")
     } else if asked.same_as.is_some_and(|asked| asked != settings.same_as) {
         format!("--same-as {}", switch(settings.same_as))
     } else if asked.datatypes.is_some_and(|asked| asked != settings.datatypes) {
         format!("--datatypes {}", switch(settings.datatypes))
+    } else if reasoning.over(own.clone()).stored_rules != own.stored_rules {
+        format!("--stored-rules {}", switch(own.stored_rules.is_some()))
     } else if on_demand.is_some_and(|asked| asked != own.on_demand) {
         format!("--reasoning {}", if own.on_demand { "on-demand" } else { "stored" })
     } else if reasoning.over(own.clone()).scope != own.scope {
@@ -115,8 +117,9 @@ pub fn refuse_other_rules(
         return Ok(());
     };
     Err(Failure::usage(format!(
-        "the store in {} has {has}; leave the option out, or give it to `pie reinfer` first",
-        folder.display()
+        "the store in {folder} has {has}; leave the option out to keep that, or change the store \
+         first by giving it to `pie reinfer --db {folder}`",
+        folder = folder.display()
     )))
 }
 

@@ -23,16 +23,24 @@ pub struct Args {
     db: Option<PathBuf>,
 
     #[command(subcommand)]
-    action: Action,
+    action: Option<Action>,
 }
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// List the rulesets, with `*` before the default
+    /// List the rulesets, with `*` before the default. This is what `pie rules` does alone
+    #[command(after_help = "Example:\n  pie rules list --db plants")]
     List,
-    /// Print a ruleset's text
-    Show { name: String },
+    /// Print a ruleset's text, one file after another if it combines several
+    #[command(after_help = "Example:\n  pie rules show --db plants strict > strict.pie")]
+    Show {
+        /// Its name in the store
+        name: String,
+    },
     /// Add a ruleset, and its axioms
+    #[command(
+        after_help = "Example:\n  pie rules add --db plants owl2-rl checks.pie --name strict"
+    )]
     Add {
         /// Built-in rulesets, rule files or plugins, which are combined
         #[arg(required = true)]
@@ -44,16 +52,36 @@ enum Action {
         ontologies: Ontologies,
     },
     /// Give a ruleset another name
-    Rename { old: String, new: String },
+    #[command(after_help = "Example:\n  pie rules rename --db plants strict audit")]
+    Rename {
+        /// Its name now
+        old: String,
+        /// Its name from now on
+        new: String,
+    },
     /// Remove a ruleset that is not the default. Its axioms stay
-    Remove { name: String },
+    #[command(after_help = "Example:\n  pie rules remove --db plants strict")]
+    Remove {
+        /// Its name in the store
+        name: String,
+    },
     /// Make a ruleset the default. The store is stale until `pie reinfer`
-    Default { name: String },
+    #[command(after_help = "Example:\n  pie rules default --db plants strict")]
+    Default {
+        /// Its name in the store
+        name: String,
+    },
     /// Report the violations of a ruleset, and change nothing
-    Check { name: String },
+    #[command(after_help = "Example:\n  pie rules check --db plants strict")]
+    Check {
+        /// Its name in the store
+        name: String,
+    },
     /// Stop inferring from later changes
+    #[command(after_help = "Example:\n  pie rules pause --db plants")]
     Pause,
     /// Infer from later changes again
+    #[command(after_help = "Example:\n  pie rules resume --db plants")]
     Resume,
 }
 
@@ -66,7 +94,7 @@ pub fn run(args: &Args) -> Outcome {
         change(&mut transaction)?;
         super::commit(transaction).map(|_| Answer::Yes)
     };
-    match &args.action {
+    match args.action.as_ref().unwrap_or(&Action::List) {
         Action::List => {
             let snapshot = read()?;
             let line = |(name, _)| {

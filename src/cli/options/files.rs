@@ -79,6 +79,9 @@ impl Files {
         if let Some(missing) = paths.iter().find(is_missing) {
             self.input(missing).open()?;
         }
+        if self.input_format.is_none() {
+            paths.iter().try_for_each(|path| refuse_misplaced(path))?;
+        }
         let progress = Progress::new("reading");
         let mut loader = loader.with_progress(progress.bytes());
         for path in paths {
@@ -100,4 +103,17 @@ impl Files {
         pie_reasoner::__private::insert_loaded(transaction, loaded);
         Ok(())
     }
+}
+
+/// Rules or a store among the data have lost their flag.
+fn refuse_misplaced(path: &Path) -> Result<(), Failure> {
+    let is = |known: &&str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known));
+    let (what, flag) = if ["pie", "dlog", "datalog"].iter().any(is) {
+        ("a rule file", "-r")
+    } else if path.join("store.redb").is_file() {
+        ("a store", "--db")
+    } else {
+        return Ok(());
+    };
+    Err(Failure::usage(format!("{} is {what}, not data; put {flag} before it", path.display())))
 }

@@ -1,5 +1,7 @@
 //! The groups of arguments that several commands share.
 
+#[cfg(feature = "sparql")]
+mod amounts;
 mod data;
 mod files;
 mod ontologies;
@@ -7,6 +9,8 @@ mod reasoning;
 mod scope;
 mod tables;
 
+#[cfg(feature = "sparql")]
+pub use amounts::{bytes, seconds};
 pub use data::{Data, Reasoned};
 pub use files::Files;
 pub use ontologies::Ontologies;

@@ -6,9 +6,11 @@ mod table;
 #[cfg(feature = "storage")]
 pub mod update;
 
+use crate::options::{bytes, seconds};
 use crate::outcome::Failure;
 use pie_sparql::{Limits, QueryOptions};
 use std::io::Read;
+use std::path::Path;
 use std::time::Duration;
 
 /// The limits on a request.
@@ -18,27 +20,26 @@ struct Request {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
 
-    /// Give up if sorting, grouping and joining need more than this many MiB
-    #[arg(long, value_name = "MIB")]
-    max_memory: Option<usize>,
+    /// Give up if sorting, grouping and joining need more than this, as in 512M or 2G
+    #[arg(long, value_name = "BYTES", value_parser = bytes)]
+    max_result_memory: Option<usize>,
 }
 
 impl Request {
     fn options(&self) -> QueryOptions {
-        let memory = self.max_memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
-        let limits = Limits { timeout: self.timeout, memory, cancel: None };
+        let limits = Limits { timeout: self.timeout, memory: self.max_result_memory, cancel: None };
         QueryOptions { limits, ..QueryOptions::default() }
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
-    number.ok_or("not a number of seconds")
-}
-
 /// The text of a request: the argument itself, or for `@FILE` what that file holds.
 fn text_of(argument: &str) -> Result<String, Failure> {
-    let Some(path) = argument.strip_prefix('@') else { return Ok(argument.to_owned()) };
+    let Some(path) = argument.strip_prefix('@') else {
+        if Path::new(argument).is_file() {
+            return Err(Failure::usage(format!("to read the file {argument}, write @{argument}")));
+        }
+        return Ok(argument.to_owned());
+    };
     let unreadable =
         |cause: &dyn std::fmt::Display| Failure::usage(format!("cannot read {path}: {cause}"));
     let mut bytes = Vec::new();

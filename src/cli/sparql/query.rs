@@ -8,7 +8,7 @@ use crate::output;
 use pie_runtime::io::{Format, Output, Prefixes};
 use pie_sparql::{Answers, QueryOptions, Reasoning, ResultsFormat};
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ pub struct Args {
     #[arg(short, long, value_name = "QUERY", allow_hyphen_values = true)]
     query: String,
 
-    /// How to write the results [default: a table, or for a graph --format]
+    /// How to write the results [default: by OUT's name, or a table, or for a graph --format]
     #[arg(long, value_name = "F", ignore_case = true)]
     results: Option<Results>,
 
@@ -57,6 +57,19 @@ enum Results {
     Xml,
     Csv,
     Tsv,
+}
+
+impl Results {
+    /// The format that a path's extension names.
+    fn from_path(path: &Path) -> Option<Self> {
+        Some(match &*output::extension(path)? {
+            "json" | "srj" => Self::Json,
+            "xml" | "srx" => Self::Xml,
+            "csv" => Self::Csv,
+            "tsv" => Self::Tsv,
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -113,7 +126,15 @@ fn write(
     prefixes: &Prefixes,
     out: &mut impl Write,
 ) -> Result<(), Failure> {
-    let standard = match args.results {
+    let rdf = args.format.or_else(|| Format::from_path(&args.output));
+    let results = match answers {
+        Answers::Triples(_) if rdf.is_some() => args.results,
+        _ if args.format.is_some() => {
+            return Err(Failure::usage("--format is for CONSTRUCT and DESCRIBE; use --results"));
+        }
+        _ => args.results.or_else(|| Results::from_path(&args.output)),
+    };
+    let standard = match results {
         None | Some(Results::Table) => None,
         Some(Results::Json) => Some(ResultsFormat::Json),
         Some(Results::Xml) => Some(ResultsFormat::Xml),
@@ -127,12 +148,8 @@ fn write(
             answers.write(format, &mut *out)?;
             out.write_all(if ends_its_line { b"" } else { b"\n" })?;
         }
-        (Answers::Triples(triples), None) if args.results.is_none() => {
-            let format = args.format.or_else(|| Format::from_path(&args.output));
-            triples.write(format.unwrap_or(Format::NTriples), prefixes, &mut *out)?;
-        }
-        (_, None) if args.format.is_some() => {
-            return Err(Failure::usage("--format is for CONSTRUCT and DESCRIBE; use --results"));
+        (Answers::Triples(triples), None) if results.is_none() => {
+            triples.write(rdf.unwrap_or(Format::NTriples), prefixes, &mut *out)?;
         }
         (Answers::Triples(triples), None) => table::write(triples.into_solutions(), prefixes, out)?,
         (Answers::Solutions(solutions), None) => table::write(solutions, prefixes, out)?,
