@@ -190,6 +190,14 @@ class Command(unittest.TestCase):
             self.assertEqual(httpx.delete(statements).status_code, 403)
             self.assertEqual(httpx.get(f"{server.url}/repositories/crew/size").text, "3")
 
+    def test_graphs_that_rules_fill_are_listed(self) -> None:
+        rules = self.folder / "rules.dlog"
+        rules.write_text(f"PREFIX : <{EX}>\n:kin(?x, :knows, ?y) :- [?x, :parent, ?y] .\n")
+        for mode in ("stored", "on-demand"):
+            with serving("-r", str(rules), "--reasoning", mode, self.data) as server:
+                repository = RDF4JClient(server.url).repositories.get("default")
+                self.assertEqual(repository.graph_names(), [EX.kin])
+
     def test_added_rules_turn_compiled(self) -> None:
         with serving(self.data, PIE_CACHE_DIR=str(self.folder / "cache")) as server:
             repository = RDF4JClient(server.url).repositories.get("default")

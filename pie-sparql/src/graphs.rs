@@ -8,10 +8,12 @@ use crate::{QueryOptions, Reasoning};
 use hashbrown::HashSet;
 use oxrdf::{NamedNode, NamedNodeRef, Term, TermRef};
 use pie_plan::kernel::NONE;
+use pie_runtime::ruleset::Compiler;
 use pie_runtime::store::{Graph, Origin, Snapshot, View};
 use pie_runtime::terms::{Id, Kind, index};
 use spargebra::algebra::QueryDataset;
 use std::iter;
+use std::sync::Arc;
 
 pub(crate) type Matches<T> = Box<dyn Iterator<Item = T> + Send>;
 
@@ -26,6 +28,7 @@ pub(crate) struct Graphs {
     /// How a graph that is no pseudo-graph is seen.
     plain: View,
     reasoning: Reasoning,
+    compiler: Option<Arc<dyn Compiler>>,
 }
 
 /// What an IRI in a dataset asks for.
@@ -60,8 +63,9 @@ impl Graphs {
             Kind::ALL.map(|kind| terms.count(kind))
         };
         let (snapshot, reasoning) = (snapshot.clone(), options.reasoning);
+        let compiler = options.demand.compiler.clone();
         let mut graphs =
-            Self { snapshot, known, default: vec![plain], named: None, plain, reasoning };
+            Self { snapshot, known, default: vec![plain], named: None, plain, reasoning, compiler };
         match (&options.dataset, own) {
             (Some(given), _) => graphs.restrict(&given.default, Some(&given.named)),
             (None, Some(own)) => graphs.restrict(&own.default, own.named.as_deref()),
@@ -101,6 +105,11 @@ impl Graphs {
 
     pub fn snapshot(&self) -> &Snapshot {
         &self.snapshot
+    }
+
+    /// What has the text of the snapshot's built-in rulesets.
+    pub fn compiler(&self) -> Option<&dyn Compiler> {
+        self.compiler.as_deref()
     }
 
     /// The id of a term, if the store could hold it.

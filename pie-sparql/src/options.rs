@@ -75,7 +75,7 @@ pub struct UpdateOptions {
     pub query: QueryOptions,
     /// Where statements go that name no graph, in place of the unnamed graph.
     pub insert_graph: Option<NamedNode>,
-    /// Where statements are deleted that name no graph, in place of the unnamed graph.
+    /// Where statements are deleted that name no graph, in place of every graph.
     pub remove_graphs: Vec<NamedNode>,
     /// Makes rulesets for `sys:addRuleset`, which is refused without it.
     pub compiler: Option<Arc<dyn Compiler>>,

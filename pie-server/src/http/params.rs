@@ -17,6 +17,8 @@ const UNNAMED: [&str; 4] = [
     "<http://rdf4j.org/schema/rdf4j#nil>",
 ];
 
+const GRAPH: &str = "an absolute IRI or `null`";
+
 const MAX_PARAMETERS: usize = 10_000;
 
 #[derive(Debug, Default)]
@@ -82,8 +84,12 @@ impl Params {
         self.parsed(name, "an absolute IRI", iri)
     }
 
-    pub fn iris(&self, name: &str) -> Result<Vec<NamedNode>, Problem> {
-        let read = |text| iri(text).ok_or_else(|| wrong(name, "an absolute IRI", text));
+    pub fn graph(&self, name: &str) -> Result<Option<NamedNode>, Problem> {
+        self.parsed(name, GRAPH, graph)
+    }
+
+    pub fn graphs(&self, name: &str) -> Result<Vec<NamedNode>, Problem> {
+        let read = |text| graph(text).ok_or_else(|| wrong(name, GRAPH, text));
         self.all(name).into_iter().map(read).collect()
     }
 
@@ -148,6 +154,11 @@ fn decode(encoded: &[u8]) -> Result<String, Problem> {
 fn iri(text: &str) -> Option<NamedNode> {
     let bare = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
     NamedNode::new(bare.unwrap_or(text)).ok()
+}
+
+/// A graph of a dataset, where the unnamed one goes by its IRI.
+fn graph(text: &str) -> Option<NamedNode> {
+    iri(if UNNAMED.contains(&text) { UNNAMED[2] } else { text })
 }
 
 fn term(text: &str) -> Option<Term> {

@@ -1,16 +1,15 @@
 //! The SPARQL Graph Store protocol, and the list of graphs.
 
 use super::statements::{Selection, insert, remove, write};
-use super::table::table;
-use super::{Answer, statements};
+use super::{Answer, sparql, statements};
 use crate::http::Call;
 use crate::problem::Problem;
 use oxrdf::{GraphName, NamedNode};
 
+/// It is a query, because on demand only reasoning tells whether rules fill a graph.
 pub(super) fn list(call: &mut Call) -> Answer {
     let snapshot = call.repository()?.store.snapshot();
-    let name = |graph| snapshot.dictionary().read().term(graph).map(|term| [term]);
-    table(call, ["contextID"], snapshot.graphs().into_iter().filter_map(name))
+    sparql::answer(call, snapshot, "SELECT ?contextID { GRAPH ?contextID {} }")
 }
 
 pub(super) fn get(call: &mut Call) -> Answer {

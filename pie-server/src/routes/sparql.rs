@@ -85,11 +85,19 @@ pub(super) fn query_options(call: &Call) -> Result<QueryOptions, Problem> {
 pub(super) fn update_options(call: &Call) -> Result<UpdateOptions, Problem> {
     Ok(UpdateOptions {
         query: matching(call, ["using-graph-uri", "using-named-graph-uri"])?,
-        insert_graph: call.params.iri("insert-graph-uri")?,
-        remove_graphs: call.params.iris("remove-graph-uri")?,
+        insert_graph: call.params.graph("insert-graph-uri")?,
+        remove_graphs: call.params.graphs("remove-graph-uri")?,
+        ..command_options(call)
+    })
+}
+
+/// What `sys:` commands may reach.
+pub(super) fn command_options(call: &Call) -> UpdateOptions {
+    UpdateOptions {
         compiler: Some(call.shared.rules.clone()),
         fetch: Some(call.shared.sources.clone()),
-    })
+        ..UpdateOptions::default()
+    }
 }
 
 /// What queries and updates share. The two names are those of the dataset's parameters.
@@ -97,7 +105,7 @@ fn matching(call: &Call, [default, named]: [&str; 2]) -> Result<QueryOptions, Pr
     let (params, limits) = (&call.params, &call.shared.config.limits);
     let is_sparql = |name: &str| name.eq_ignore_ascii_case("sparql").then_some(());
     params.parsed("queryLn", "`sparql`", is_sparql)?;
-    let dataset = Dataset { default: params.iris(default)?, named: params.iris(named)? };
+    let dataset = Dataset { default: params.graphs(default)?, named: params.graphs(named)? };
     let binding = |(name, term)| match Variable::new(name) {
         Ok(variable) => Ok((variable, term)),
         Err(_) => Err(wrong("$", "followed by a variable's name", name)),

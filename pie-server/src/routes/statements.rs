@@ -112,9 +112,7 @@ pub(super) fn replace_in(call: &Call, selection: &Selection) -> Answer {
         let (old, new) =
             (explicit(transaction, selection)?, parse(call, transaction, &selection.graphs)?);
         transaction.delete(old);
-        transaction.insert(new.batch);
-        transaction.bind_prefixes(&new.prefixes);
-        Ok(())
+        upload(call, transaction, new)
     })
 }
 
@@ -128,10 +126,11 @@ pub(super) fn write(
 
 pub(super) fn read(call: &Call, snapshot: Snapshot, selection: &Selection) -> Answer {
     let (media_type, format) = call.accepted(&RDF)?;
-    let is_explicit = sparql::reasoning(call)? == Reasoning::Off;
+    let reasoning = sparql::reasoning(call)?;
+    let is_explicit = reasoning == Reasoning::Off;
     let origin = if is_explicit { Origin::Explicit } else { Origin::All };
     let view = View { expand: call.params.flag("sameAs")?.unwrap_or(true), ..View::of(origin) };
-    let snapshot = asked(call, snapshot, is_explicit)?;
+    let snapshot = asked(call, snapshot, reasoning)?;
     let snapshot = match selection.pattern(&snapshot).filter(|_| !is_explicit) {
         Some(pattern) => snapshot.derive_pattern(pattern)?,
         None => snapshot,
@@ -144,9 +143,13 @@ pub(super) fn read(call: &Call, snapshot: Snapshot, selection: &Selection) -> An
 }
 
 /// The snapshot under the schema, the provenance and the tables that a query would get.
-fn asked(call: &Call, snapshot: Snapshot, is_explicit: bool) -> Result<Snapshot, Problem> {
+fn asked(call: &Call, snapshot: Snapshot, reasoning: Reasoning) -> Result<Snapshot, Problem> {
     let demand = super::schemas::choices(call)?;
-    let derives = !is_explicit && (snapshot.options().on_demand || demand.schema.is_some());
+    let derives = match reasoning {
+        Reasoning::Stored => snapshot.options().on_demand || demand.schema.is_some(),
+        Reasoning::OnDemand => true,
+        Reasoning::Off => false,
+    };
     if !derives && demand.provenance.is_none() {
         return Ok(snapshot);
     }
@@ -174,7 +177,12 @@ pub(super) fn insert(
     graphs: &[GraphName],
 ) -> Result<(), Problem> {
     let loaded = parse(call, transaction, graphs)?;
-    transaction.insert(loaded.batch);
+    upload(call, transaction, loaded)
+}
+
+/// Inserts what was read from the body, and runs its `sys:` commands.
+fn upload(call: &Call, transaction: &mut Transaction, loaded: Loaded) -> Result<(), Problem> {
+    pie_sparql::upload(transaction, loaded.batch, body(call)?, &sparql::command_options(call))?;
     transaction.bind_prefixes(&loaded.prefixes);
     Ok(())
 }
@@ -228,11 +236,7 @@ fn load(
     let graphs = graphs.iter().map(|name| named(name).map_or(Ok(DEFAULT_GRAPH), intern));
     let graphs = graphs.collect::<Result<Vec<_>, _>>()?;
     let limit = call.shared.config.limits.body_bytes / graphs.len().max(1);
-    let input = Input::reader("body", &call.body[..]).with_format(format(call)?);
-    let input = input.with_limit(limit as u64).with_base(match call.params.iri("baseURI")? {
-        Some(base) => base.into_string(),
-        None => call.base_url() + "/",
-    });
+    let input = body(call)?.with_limit(limit as u64);
     let mut loader =
         loader.with_graph(if graphs.len() > 1 { Some(UNION) } else { graphs.first().copied() });
     loader.read(input)?;
@@ -243,6 +247,14 @@ fn load(
         }
     }
     Ok(loaded)
+}
+
+fn body(call: &Call) -> Result<Input<'_>, Problem> {
+    let input = Input::reader("body", &call.body[..]).with_format(format(call)?);
+    Ok(input.with_base(match call.params.iri("baseURI")? {
+        Some(base) => base.into_string(),
+        None => call.base_url() + "/",
+    }))
 }
 
 /// `None` for the types that tools send when they know no better: the content then tells.

@@ -1,10 +1,10 @@
 //! What one request may cost.
 
-use crate::harness::{R, Running, STATEMENTS, encode, start, start_with};
+use crate::harness::{PREFIXES, R, Running, STATEMENTS, encode, start, start_with};
 use crate::rulesets::FRIENDS;
 use pie_formats::Output;
 use std::io::{Read, Write};
-use std::net::TcpStream;
+use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
 /// Ten billion rows, once [`fill`] has run.
@@ -89,4 +89,29 @@ fn an_answer_that_fails_late_is_broken_off() {
     let xml = [("Accept", "application/sparql-results+xml")];
     assert!(server.try_send(&line("SELECT * { ?s ?p ?o } ORDER BY ?s"), &xml, "").is_err());
     server.send(&line("SELECT * { <a:z> ?p ?o }"), &xml, "").is(406).says("U+0001");
+}
+
+#[test]
+fn a_client_that_hangs_up_cancels_its_write() {
+    let (site, day) = (TcpListener::bind("127.0.0.1:0").unwrap(), Duration::from_secs(86_400));
+    let host = site.local_addr().unwrap();
+    let server = start_with(|config| {
+        config.fetchable_hosts = vec![host.to_string()];
+        (config.limits.query_time, config.limits.write_time) = (day, day);
+    });
+    fill(&server);
+    let update = format!(
+        "{PREFIXES} LOAD SILENT <http://{host}/> ;
+         INSERT {{ :a :b ?n }} WHERE {{ SELECT (SUM(?b + ?j) AS ?n) {ENDLESS} }}"
+    );
+    let head =
+        format!("Content-Type: application/sparql-update\r\nContent-Length: {}", update.len());
+    let mut client = TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+    write!(client, "POST {STATEMENTS} HTTP/1.1\r\nHost: localhost\r\n{head}\r\n\r\n{update}")
+        .unwrap();
+    // The fetch shows that the update has the one writer's turn, which the next write waits for.
+    drop(site.accept().unwrap());
+    drop((site, client));
+    server.insert(":next :p 0").is(204);
+    assert_eq!(server.size(), 101);
 }

@@ -95,6 +95,17 @@ fn a_repository_that_keeps_no_inferences_still_gives_them() {
 }
 
 #[test]
+fn null_is_the_unnamed_graph_of_a_dataset() {
+    let server = start();
+    server.insert(":a :p 1 . GRAPH :g { :a :p 1, 2 }").is(204);
+    let line = format!("POST {R}?default-graph-uri=null");
+    assert_eq!(server.sparql(&line, "query", "SELECT ?o { :a :p ?o }").rows(), ["1"]);
+    let line = format!("POST {STATEMENTS}?remove-graph-uri=null");
+    server.sparql(&line, "update", "DELETE WHERE { :a :p ?o }").is(204);
+    assert_eq!((server.size(), quads(&server, "context=<a:g>").len()), (2, 2));
+}
+
+#[test]
 fn formats_are_negotiated() {
     let server = start();
     server.insert(CREW).is(204);

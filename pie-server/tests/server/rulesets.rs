@@ -124,6 +124,26 @@ fn only_a_schema_transaction_changes_the_schema() {
 }
 
 #[test]
+fn commands_run_in_uploaded_rdf_too() {
+    let server = start();
+    let (transaction, post) = (server.begin(), format!("POST {R}/statements"));
+    for data in [":Pilot :under :Person .", "[] sys:schemaTransaction [] ."] {
+        server.turtle(&format!("PUT {transaction}?action=ADD"), data).is(200);
+    }
+    server.call(&format!("PUT {transaction}?action=COMMIT")).is(200);
+    server.call(&format!("DELETE {R}/statements")).is(204);
+    assert_eq!(server.size(), 1);
+
+    let quiet = "[] sys:turnInferenceOff [] . :ann a :Pilot . [] sys:turnInferenceOn [] .";
+    server.turtle(&format!("{post}?context=<a:g>"), quiet).is(204);
+    server.turtle(&post, ":bo a :Pilot .").is(204);
+    assert_eq!(server.select(PEOPLE), ["a:bo"]);
+    server.turtle(&post, ":cy a :Pilot . [] sys:defaultRuleset 'none' .").is(400).says("none");
+    server.turtle(&post, "[] sys:addRuleset <file:rules.pie> .").is(403);
+    assert_eq!(server.size(), 3);
+}
+
+#[test]
 fn a_mistake_in_rules_is_a_400_with_its_place() {
     let server = start();
     let wrong = FRIENDS.replace("y <a:knows> x", "?y <a:knows> x");

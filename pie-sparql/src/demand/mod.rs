@@ -34,7 +34,7 @@ pub struct DemandOptions {
     pub profile: Option<String>,
     /// Leaves only the graph with this IRI, the read-only statements, and what follows from them.
     pub provenance: Option<String>,
-    /// Reads the rules of schemas.
+    /// Reads the rules of schemas, and has the text of built-in rulesets.
     pub compiler: Option<Arc<dyn Compiler>>,
     /// Called by each query.
     pub tables: Option<Tables>,

@@ -5,12 +5,13 @@ use super::value::Value;
 use crate::budget::Budget;
 use crate::demand::explicit_graph;
 use crate::graphs::Graphs;
+use crate::literals;
 use hashbrown::HashMap;
 use oxrdf::{BlankNode, Term};
 use pie_plan::kernel::NONE;
 use pie_runtime::store::View;
 use pie_runtime::terms::Id;
-use spareval::{InternalQuad, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use std::cell::RefCell;
 use std::convert::Infallible;
 use std::iter;
@@ -124,7 +125,14 @@ impl QueryableDataset<'static> for Adapter {
         // A blank node among the caller's bindings comes as an IRI that is spelled like one.
         let label =
             if let Term::NamedNode(iri) = &term { iri.as_str().strip_prefix("_:") } else { None };
-        Ok(self.value(label.map(BlankNode::new_unchecked).map_or(term, Term::from)))
+        let term = label.map(BlankNode::new_unchecked).map_or(term, Term::from);
+        Ok(self.value(literals::unsealed(term)))
+    }
+
+    fn externalize_expression_term(&self, value: Value) -> Result<ExpressionTerm, Infallible> {
+        let term = self.term(&value);
+        literals::note_read(&term);
+        Ok(term.into())
     }
 
     fn externalize_term(&self, value: Value) -> Result<Term, Infallible> {

@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::graphs::Graphs;
 use crate::text::deep_thread;
 use crate::vocabulary::RETAIN;
-use crate::{Answers, Error, Row, Solutions, Triples, plan};
+use crate::{Answers, Error, Row, Solutions, Triples, literals, plan};
 use oxrdf::{NamedNode, Term, Triple, Variable};
 use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults};
 use spargebra::Query;
@@ -66,7 +66,7 @@ fn execute(
     | Query::Construct { pattern, .. }
     | Query::Describe { pattern, .. }) = &mut query;
     plan::plan(pattern, &adapter.graphs, bindings, &adapter.budget)?;
-    let evaluator = QueryEvaluator::new()
+    let evaluator = literals::define(QueryEvaluator::new())
         .with_cancellation_token(token)
         .with_custom_function(NamedNode::new_unchecked(RETAIN), retain);
     evaluator.prepare(&query).execute(adapter).map_err(mistake)

@@ -2,8 +2,8 @@
 
 use super::variables::operands;
 use super::{Planner, Scope};
-use crate::Error;
 use crate::vocabulary::{REPLACE, RETAIN};
+use crate::{Error, literals};
 use oxrdf::{Literal, NamedNode};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function};
 use std::mem::{discriminant, replace};
@@ -44,6 +44,7 @@ impl Planner<'_> {
             self.expression(operand, scope, depth + 1)?;
             self.copies = copies;
         }
+        literals::keep_in_call(expression);
         Ok(())
     }
 }

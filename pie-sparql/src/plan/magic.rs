@@ -2,9 +2,11 @@
 
 use super::Planner;
 use crate::Error;
+use crate::graphs::Graphs;
 use crate::vocabulary::{EXPLAIN, PREMISE_FIELDS, PROOF, SYS};
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use pie_runtime::ruleset::Origin;
 use pie_runtime::store::Snapshot;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
@@ -48,7 +50,7 @@ impl Planner<'_> {
             match magic(&triple) {
                 Some(Magic::ListRulesets) => others.push(table(&triple, list(snapshot))),
                 Some(Magic::ExploreRuleset) => {
-                    others.push(table(&triple, explore(snapshot, &triple.object)?));
+                    others.push(table(&triple, explore(self.graphs, &triple.object)?));
                 }
                 Some(Magic::Field(field)) => {
                     triple.predicate = NamedNode::new_unchecked(field).into();
@@ -131,15 +133,20 @@ fn list(snapshot: &Snapshot) -> Vec<[GroundTerm; 2]> {
     rulesets.iter().map(|(name, _)| row(name)).collect()
 }
 
-/// The text and the name of each ruleset that `wanted` may stand for.
-fn explore(snapshot: &Snapshot, wanted: &TermPattern) -> Result<Vec<[GroundTerm; 2]>, Error> {
+/// The text of each rule file of each ruleset that `wanted` may stand for, with the ruleset's name.
+fn explore(graphs: &Graphs, wanted: &TermPattern) -> Result<Vec<[GroundTerm; 2]>, Error> {
+    let catalog = graphs.snapshot().rulesets();
     let rulesets = match wanted {
-        TermPattern::Literal(name) => vec![(name.value(), snapshot.rulesets().get(name.value())?)],
-        _ => snapshot.rulesets().iter().collect(),
+        TermPattern::Literal(name) => vec![(name.value(), catalog.get(name.value())?)],
+        _ => catalog.iter().collect(),
     };
-    let rows = rulesets.into_iter().map(|(name, ruleset)| {
-        let files: Vec<_> = ruleset.parts().map(|part| &*part.program().source.text).collect();
-        [Literal::from(files.join("\n")).into(), Literal::from(name).into()]
+    let text = |origin| match origin {
+        Origin::Text(source) => Some(source.text),
+        Origin::Builtin(name) => graphs.compiler()?.builtin_text(&name),
+    };
+    let rows = rulesets.into_iter().flat_map(|(name, ruleset)| {
+        let files = ruleset.origins().into_iter().filter_map(text);
+        files.map(move |file| [Literal::from(file).into(), Literal::from(name).into()])
     });
     Ok(rows.collect())
 }

@@ -13,9 +13,9 @@ mod variables;
 pub(crate) use magic::is_magic;
 pub(crate) use variables::{children, is_anchored, operands};
 
-use crate::Error;
 use crate::budget::Budget;
 use crate::graphs::Graphs;
+use crate::{Error, literals};
 use expression::charge_concatenation;
 use hashbrown::HashMap;
 use oxrdf::{BlankNode, Literal, Term, Variable};
@@ -173,6 +173,7 @@ impl Planner<'_> {
                 for expression in expressions {
                     self.expression(expression, &|| scope.after(patterns[0]), 0)?;
                 }
+                literals::keep_in_rows(pattern);
             }
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! From a request's text to its algebra, on a stack that is deep enough for it.
 
+mod aliases;
+mod columns;
 mod mistake;
 mod pragma;
 mod scan;
@@ -54,7 +56,11 @@ impl<'a> Text<'a> {
     }
 
     pub fn query(&self, parser: SparqlParser) -> Result<Query, Error> {
-        self.parse(&(0..self.text.len()), &parser, SparqlParser::parse_query)
+        let mut query = self.parse(&(0..self.text.len()), &parser, SparqlParser::parse_query)?;
+        if let Query::Select { pattern, .. } = &mut query {
+            columns::order(pattern, self.text);
+        }
+        Ok(query)
     }
 
     /// Each operation, and whether it is an `ADD`, a `COPY` or a `MOVE`. The parser turns those

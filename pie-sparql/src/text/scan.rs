@@ -90,6 +90,7 @@ pub(super) fn scan(text: &str, is_update: bool) -> Result<Scan, Error> {
     let pragmas = super::pragma::edits(text)?;
     let depth = depth + pragmas.len().min(MAX_NESTING);
     edits.extend(pragmas);
+    edits.extend(super::aliases::edits(text));
     edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
     Ok(Scan { edits, depth, segments })
 }
@@ -157,6 +158,7 @@ impl Scanner<'_> {
     }
 
     fn respell(&mut self, token: Token, range: &Range<usize>) {
+        let spelling = &self.text[range.clone()];
         let may_compare = self.open.last().is_some_and(|open| open.mark == b'(' && !open.is_data);
         if token == Token::Iri && may_compare {
             // The grammar says that this is an IRI, but the parser could take its `<` for "less
@@ -169,6 +171,19 @@ impl Scanner<'_> {
         } else if token == Token::Mark(b'(') && self.is_word(&self.before[0], &["REPLACE"]) {
             // People do nest this one deeply, and the parser reads the keyword's arguments twice.
             self.edit(self.before[0].1.clone(), format!(" <{REPLACE}>"));
+        } else if self.is_word(&(token, range.clone()), &["true", "false"]) {
+            // These are keywords like any other, but the parser takes them only in lower case.
+            if spelling.contains(char::is_uppercase) {
+                self.edit(range.clone(), spelling.to_ascii_lowercase());
+            }
+        } else if token == Token::Name
+            && let Some((prefix, local)) = spelling.split_once(':')
+            && prefix != "_"
+            && local.matches('.').count() > 1
+        {
+            // The parser would end the name at its second dot.
+            let local = local.replace("\\.", ".").replace('.', "\\.");
+            self.edit(range.clone(), format!("{prefix}:{local}"));
         }
     }
 

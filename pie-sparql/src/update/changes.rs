@@ -7,8 +7,10 @@ use crate::vocabulary::{NIL, RULESET_NAME};
 use crate::{Error, UpdateOptions};
 use hashbrown::HashMap;
 use oxrdf::{BlankNode, NamedNode, Term, TermRef};
+use pie_plan::kernel::NONE;
 use pie_runtime::batch::Batch;
 use pie_runtime::engine::is_legal;
+use pie_runtime::store::{Graph, Origin, View};
 use pie_runtime::terms::{DEFAULT_GRAPH, Dictionary, Id, Terms};
 use std::mem::take;
 use std::sync::Arc;
@@ -19,6 +21,8 @@ pub(super) struct Changes {
     insert_graph: Option<Term>,
     remove_graphs: Vec<NamedNode>,
     deleted: Batch,
+    /// Those of the deleted that name no graph, and so leave the named graphs too.
+    unplaced: Vec<[Id; 3]>,
     /// Each command, after the statements that were written before it.
     commands: Vec<(Batch, Command)>,
     inserted: Batch,
@@ -42,6 +46,7 @@ impl Changes {
             insert_graph: options.and_then(|options| Some(options.insert_graph.clone()?.into())),
             remove_graphs: options.map(|options| options.remove_graphs.clone()).unwrap_or_default(),
             deleted: Batch::default(),
+            unplaced: Vec::new(),
             commands: Vec::new(),
             inserted: Batch::default(),
             bytes: 0,
@@ -101,7 +106,10 @@ impl Changes {
         };
         let graphs: Vec<Id> = match graph {
             Some(name) => id(name.as_ref()).into_iter().collect(),
-            None if self.remove_graphs.is_empty() => vec![DEFAULT_GRAPH],
+            None if self.remove_graphs.is_empty() => {
+                self.unplaced.push([subject, predicate, object]);
+                vec![DEFAULT_GRAPH]
+            }
             None => self.remove_graphs.iter().filter_map(|name| id(name.into())).collect(),
         };
         drop(terms);
@@ -117,7 +125,16 @@ impl Changes {
 
 impl Request<'_> {
     /// Deletes first, and then inserts and commands in the order written.
-    pub(super) fn apply(&mut self, changes: Changes) -> Result<(), Error> {
+    pub(super) fn apply(&mut self, mut changes: Changes) -> Result<(), Error> {
+        if !changes.unplaced.is_empty() {
+            let snapshot = self.transaction.snapshot()?;
+            if snapshot.has_named_graphs() {
+                let named = View::of(Origin::Explicit).in_graph(Graph::Named(NONE));
+                let held =
+                    changes.unplaced.iter().flat_map(|triple| snapshot.quads(named, *triple));
+                changes.deleted.quads.extend(held);
+            }
+        }
         self.transaction.delete(changes.deleted);
         for (before, command) in changes.commands {
             self.budget.check()?;

@@ -13,8 +13,18 @@ use std::io::Read;
 /// The most that is read of a rule file. The compiler has a limit of its own, on the decoded text.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-const KNOWN: &str = "addRuleset, defaultRuleset, useRuleset, renameRuleset, removeRuleset, \
-    consistencyCheckAgainstRuleset, reinfer, schemaTransaction, turnInferenceOff and turnInferenceOn";
+pub(super) const VERBS: [&str; 10] = [
+    "addRuleset",
+    "defaultRuleset",
+    "useRuleset",
+    "renameRuleset",
+    "removeRuleset",
+    "consistencyCheckAgainstRuleset",
+    "reinfer",
+    "schemaTransaction",
+    "turnInferenceOff",
+    "turnInferenceOn",
+];
 
 pub(super) enum Command {
     Add(Option<String>, Rules),
@@ -70,7 +80,8 @@ impl Command {
             "turnInferenceOn" => Self::Resume,
             _ => {
                 return Err(Error::Invalid(format!(
-                    "there is no command sys:{verb}; there are {KNOWN}"
+                    "there is no command sys:{verb}; there are {}",
+                    VERBS.join(", ")
                 )));
             }
         }))

@@ -1,11 +1,14 @@
 //! SPARQL Update within one transaction. Each operation sees what those before it did.
 //!
-//! Only explicit statements are deleted, copied or cleared, and one that names no graph belongs to
-//! the unnamed graph.
+//! Only explicit statements are deleted, copied or cleared. One that names no graph is inserted
+//! into the unnamed graph. It is deleted from every graph, since a pattern matches it in any.
 
 mod changes;
 mod commands;
 mod modify;
+mod upload;
+
+pub use upload::upload;
 
 use crate::budget::Budget;
 use crate::text::{Text, parser};

@@ -144,3 +144,65 @@ fn results_are_written_in_each_format() {
     let error = write("SELECT ?o { ?s :q ?o }", ResultsFormat::Xml).unwrap_err();
     assert!(error.to_string().contains("U+0001"));
 }
+
+#[test]
+fn a_star_gives_the_columns_in_the_order_written() {
+    let store = Fixture::plain(":s :p :o");
+    for (text, row) in [
+        ("SELECT * { ?s ?p ?o }", "s p o"),
+        (
+            "PREFIX x: <a:*> SELECT DISTINCT * { # ?a\n BIND('?b' AS $z) ?y ?b ?a } LIMIT 1",
+            "?b s p o",
+        ),
+        ("SELECT * { ?z :p ?y { SELECT (COUNT(*) AS ?a) {} } }", "s o 1"),
+        ("SELECT ?o (2 * 3 AS ?a) ?s { ?s ?p ?o }", "o 6 s"),
+        ("SELECT (STRLEN(STR(?s)) * 0 AS ?a) ?s { ?s ?p ?o }", "0 s"),
+    ] {
+        assert_eq!(store.ask(text), row, "{text}");
+    }
+}
+
+#[test]
+fn a_literal_stays_as_it_is_written() {
+    let store =
+        Fixture::plain(":a :n '03'^^xsd:int . :b :n 1.50 . :c :n 'x'@en . :d :n :e . :f :n []");
+    for (text, rows) in [
+        (
+            "SELECT (STR(?n) AS ?s) (DATATYPE(?n) AS ?d) { ?x :n ?n }",
+            "- -, 03 int, 1.50 decimal, http://e/e -, x langString",
+        ),
+        ("SELECT ?x { ?x :n ?n FILTER(?n = 3 && DATATYPE(?n) = xsd:int && STR(?n) = '03') }", "a"),
+        (
+            "SELECT (STR(?n + 0) AS ?s) (STR(IF(?n > 0, 3, ?n)) AS ?t) (STR(?none) AS ?u) { :a :n ?n }",
+            "3 3 -",
+        ),
+        (
+            "SELECT (STR(007) AS ?s) (DATATYPE(STRDT('1', xsd:byte)) AS ?d) (STRDT(1, xsd:int) AS ?e) {}",
+            "007 byte -",
+        ),
+        ("SELECT ?x (?n + 1 AS ?m) { BIND(STRDT('03', xsd:int) AS ?n) ?x :n ?n }", "a 4"),
+        ("SELECT (COALESCE(?none + 1, ?n) AS ?m) { :b :n ?n }", "1.50"),
+        (
+            "SELECT (SAMPLE(?n) AS ?s) (GROUP_CONCAT(?n) AS ?c) (SUM(?n) AS ?t) { :a :n ?n }",
+            "03 03 3",
+        ),
+    ] {
+        assert_eq!(store.ask(text), rows, "{text}");
+    }
+}
+
+#[test]
+fn the_corners_of_the_grammar_are_read() {
+    let store = Fixture::plain(r":a :Patient.name.given :v1.2\.3. :a :n 1, 2 ; :is True");
+    for (text, rows) in [
+        ("SELECT ?o { :a <http://e/Patient.name.given> ?o }", "v1.2.3"),
+        ("SELECT ?s { ?s :Patient.name.given :v1.2.3. ?s :is TRUE FILTER(!FALSE) }", "a"),
+        ("SELECT ?y (SUM(?n) AS ?sum) { ?x :n ?n } GROUP BY (?x AS ?y)", "a 3"),
+        (
+            "SELECT (SUM(?n) AS ?s) (COUNT(*) AS ?c) (?s/$c AS ?m) (BOUND(?m) AS ?b) { ?x :n ?n }",
+            "3 2 1.5 true",
+        ),
+    ] {
+        assert_eq!(store.ask(text), rows, "{text}");
+    }
+}

@@ -30,12 +30,31 @@ fn each_operation_sees_the_inferences_of_those_before() {
 #[test]
 fn a_pattern_is_matched_before_anything_changes() {
     let store = Fixture::plain(":a :n 1, 2 . GRAPH :g { :a :n 1 }");
-    store.update("DELETE { ?s :n ?n } INSERT { ?s :n ?m . ?n :bad ?s . ?s :open ?z } WHERE { ?s :n ?n BIND(?n + 1 AS ?m) }");
+    store.update("DELETE { ?s :n ?n } INSERT { ?s :n ?m . GRAPH :g { ?s :n 1 } ?n :bad ?s . ?s :open ?z } WHERE { ?s :n ?n BIND(?n + 1 AS ?m) }");
     assert_eq!(store.dump(), "a n 1 g, a n 2 -, a n 3 -");
     store.update("WITH :g DELETE { ?s ?p ?o } INSERT { ?s :was ?o } WHERE { ?s ?p ?o }");
     assert_eq!(store.dump(), "a n 2 -, a n 3 -, a was 1 g");
     store.update("INSERT { ?s :seen ?o } USING :g WHERE { ?s ?p ?o } ; DELETE WHERE { GRAPH ?g { ?s ?p ?o } }");
     assert_eq!(store.dump(), "a n 2 -, a n 3 -, a seen 1 -");
+}
+
+#[test]
+fn a_statement_that_names_no_graph_is_deleted_from_all() {
+    let after = |text: &str| {
+        let store = Fixture::plain(":a :n 1 . GRAPH :g { :a :n 1, 2 } GRAPH :h { :a :n 1 }");
+        store.update(text);
+        store.dump()
+    };
+    assert_eq!(after("DELETE DATA { :a :n 1 }"), "a n 2 g");
+    assert_eq!(after("DELETE WHERE { ?s ?p ?o }"), "");
+    assert_eq!(after("DELETE { :a :n ?n } INSERT { :a :n 3 } WHERE { :a :n ?n }"), "a n 3 -");
+    assert_eq!(
+        after("INSERT DATA { GRAPH :new { :a :n 1 } } ; DELETE DATA { :a :n 1 }"),
+        "a n 2 g"
+    );
+    assert_eq!(after("WITH :g DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }"), "a n 1 -, a n 1 h");
+    let unnamed = "DELETE WHERE { GRAPH <http://www.openrdf.org/schema/sesame#nil> { ?s ?p ?o } }";
+    assert_eq!(after(unnamed), "a n 1 g, a n 1 h, a n 2 g");
 }
 
 #[test]
