@@ -35,6 +35,9 @@ pub(crate) const REPLACE: &str = "urn:pie:sparql:replace";
 
 /// The function that charges a string to the query's memory, and returns it.
 pub(crate) const RETAIN: &str = " retain";
+/// The functions that stand for `*` and `/`.
+pub(crate) const MULTIPLY: &str = " multiply";
+pub(crate) const DIVIDE: &str = " divide";
 /// The predicate that starts a `proof:explain`.
 pub(crate) const EXPLAIN: &str = " explain";
 /// The predicates that read a premise, each named as in `proof:`.

@@ -6,6 +6,7 @@
 mod adapter;
 mod background;
 mod conjunction;
+mod decimals;
 mod meter;
 mod proofs;
 mod value;

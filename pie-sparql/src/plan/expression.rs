@@ -2,7 +2,7 @@
 
 use super::variables::operands;
 use super::{Planner, Scope};
-use crate::vocabulary::{REPLACE, RETAIN};
+use crate::vocabulary::{DIVIDE, MULTIPLY, REPLACE, RETAIN};
 use crate::{Error, literals};
 use oxrdf::{Literal, NamedNode};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function};
@@ -30,6 +30,8 @@ impl Planner<'_> {
             Expression::Exists(pattern) => return self.pattern(pattern, &scope()),
             Expression::Or(..) => balance(expression, Expression::Or),
             Expression::And(..) => balance(expression, Expression::And),
+            Expression::Multiply(left, right) => *expression = call(MULTIPLY, [left, right]),
+            Expression::Divide(left, right) => *expression = call(DIVIDE, [left, right]),
             Expression::In(_, list) => self.copies = copies.saturating_mul(list.len().max(1)),
             Expression::FunctionCall(function, arguments) if matches!(&*function, Function::Custom(iri) if *iri == REPLACE) =>
             {
@@ -47,6 +49,12 @@ impl Planner<'_> {
         literals::keep_in_call(expression);
         Ok(())
     }
+}
+
+/// Moves an operator's operands into a call of one of our functions.
+fn call(name: &str, operands: [&mut Expression; 2]) -> Expression {
+    let arguments = operands.map(|operand| replace(operand, Literal::from(true).into()));
+    Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(name)), arguments.into())
 }
 
 /// Regroups a chain of one associative operator as a balanced tree.

@@ -33,10 +33,12 @@ pub(super) fn edits(text: &str) -> Vec<Edit> {
                 (clause, columns) = (Clause::Select, HashSet::new())
             }
             (Token::Word, _) if is(&range, "GROUP") => clause = Clause::GroupBy,
-            (Token::Word, _) if clause == Clause::GroupBy && is(&range, "AS") => {
-                if variable(&before[0]).is_some() {
-                    respell(&before[0]);
-                }
+            (Token::Word, _)
+                if clause == Clause::GroupBy
+                    && is(&range, "AS")
+                    && variable(&before[0]).is_some() =>
+            {
+                respell(&before[0]);
             }
             (Token::Other, Some(name)) if clause == Clause::Select => {
                 if is(&before[0], "AS") {

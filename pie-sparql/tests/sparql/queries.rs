@@ -206,3 +206,20 @@ fn the_corners_of_the_grammar_are_read() {
         assert_eq!(store.ask(text), rows, "{text}");
     }
 }
+
+#[test]
+fn decimals_are_cut_off_after_18_digits() {
+    let store = Fixture::plain(":a :n 1, 2, 7 . :b :m 0.1234567890123456789");
+    for (text, rows) in [
+        ("SELECT (500 / AVG(?n) AS ?r) { :a :n ?n }", "150.000000000000000015"),
+        ("SELECT ((10 / 3) * (10 / 3) AS ?r) {}", "11.111111111111111108"),
+        ("SELECT (0 / 2.5 AS ?r) (1 / 0 AS ?s) (2 * 'x' AS ?t) (1.5e0 * 3 AS ?u) {}", "0 - - 4.5"),
+        ("SELECT (8 / 4 * 2 AS ?r) (8 / 4 / 2 AS ?s) (8 - 4 - 2 AS ?t) {}", "4 1 2"),
+        (
+            "SELECT ?m (?m + 1 AS ?r) { :b :m ?m FILTER(?m > 0.1) }",
+            "0.1234567890123456789 1.123456789012345678",
+        ),
+    ] {
+        assert_eq!(store.ask(text), rows, "{text}");
+    }
+}

@@ -1,0 +1,44 @@
+//! Multiplies, divides and reads decimals as rules do, by cutting off what is too fine to hold.
+//!
+//! For spareval such digits are an error, so that `500 / (10 / 3)` would have no value.
+
+use crate::vocabulary::{DIVIDE, MULTIPLY};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, Term};
+use pie_plan::{Expression, Function, Variable};
+use pie_runtime::terms::{parse_term, push_term};
+use pie_runtime::values::Evaluator;
+use spareval::{ExpressionTerm, QueryEvaluator};
+
+/// Adds the functions that stand for `*` and `/`.
+pub(super) fn define(evaluator: QueryEvaluator) -> QueryEvaluator {
+    let name = NamedNode::new_unchecked;
+    evaluator
+        .with_custom_function(name(MULTIPLY), operator(Function::Multiply))
+        .with_custom_function(name(DIVIDE), operator(Function::Divide))
+}
+
+/// A term's value in an expression.
+pub(super) fn read(term: Term) -> ExpressionTerm {
+    match term.into() {
+        ExpressionTerm::OtherTypedLiteral { value, datatype } if datatype == xsd::DECIMAL => {
+            let long = Term::from(Literal::new_typed_literal(value, datatype));
+            let cut = operator(Function::Multiply)(&[long.clone(), Literal::from(1).into()]);
+            cut.unwrap_or(long).into()
+        }
+        value => value,
+    }
+}
+
+fn operator(function: Function) -> impl Fn(&[Term]) -> Option<Term> {
+    let operands = [0, 1].map(|index| Expression::Variable(Variable(index)));
+    let evaluator = Evaluator::new(&Expression::Call(function, operands.into()));
+    move |operands| {
+        let texts = <&[Term; 2]>::try_from(operands).ok()?.each_ref().map(|term| {
+            let mut text = String::new();
+            push_term(&mut text, term.as_ref());
+            text
+        });
+        parse_term(&evaluator.evaluate(&|variable| &texts[variable.index()]).ok()??)
+    }
+}
