@@ -38,6 +38,8 @@ pub(crate) const RETAIN: &str = " retain";
 /// The functions that stand for `*` and `/`.
 pub(crate) const MULTIPLY: &str = " multiply";
 pub(crate) const DIVIDE: &str = " divide";
+/// The function that casts its first argument to the datatype that is its second.
+pub(crate) const CAST: &str = " cast";
 /// The predicate that starts a `proof:explain`.
 pub(crate) const EXPLAIN: &str = " explain";
 /// The predicates that read a premise, each named as in `proof:`.

@@ -132,7 +132,7 @@ impl QueryableDataset<'static> for Adapter {
     fn externalize_expression_term(&self, value: Value) -> Result<ExpressionTerm, Infallible> {
         let term = self.term(&value);
         literals::note_read(&term);
-        Ok(super::decimals::read(term))
+        Ok(super::numbers::read(term))
     }
 
     fn externalize_term(&self, value: Value) -> Result<Term, Infallible> {

@@ -66,7 +66,7 @@ fn execute(
     | Query::Construct { pattern, .. }
     | Query::Describe { pattern, .. }) = &mut query;
     plan::plan(pattern, &adapter.graphs, bindings, &adapter.budget)?;
-    let evaluator = super::decimals::define(literals::define(QueryEvaluator::new()))
+    let evaluator = super::numbers::define(literals::define(QueryEvaluator::new()))
         .with_cancellation_token(token)
         .with_custom_function(NamedNode::new_unchecked(RETAIN), retain);
     evaluator.prepare(&query).execute(adapter).map_err(mistake)

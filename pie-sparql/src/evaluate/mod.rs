@@ -6,8 +6,8 @@
 mod adapter;
 mod background;
 mod conjunction;
-mod decimals;
 mod meter;
+mod numbers;
 mod proofs;
 mod value;
 

@@ -2,14 +2,31 @@
 
 use super::variables::operands;
 use super::{Planner, Scope};
-use crate::vocabulary::{DIVIDE, MULTIPLY, REPLACE, RETAIN};
+use crate::vocabulary::{CAST, DIVIDE, MULTIPLY, REPLACE, RETAIN};
 use crate::{Error, literals};
-use oxrdf::{Literal, NamedNode};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, NamedNodeRef};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function};
 use std::mem::{discriminant, replace};
 
 /// The deepest expression. A chain of `||` or `&&` counts only as the logarithm of its length.
 const MAX_DEPTH: usize = 256;
+
+/// The datatypes that restrict `xsd:integer`.
+const INTEGERS: [NamedNodeRef<'_>; 12] = [
+    xsd::LONG,
+    xsd::INT,
+    xsd::SHORT,
+    xsd::BYTE,
+    xsd::UNSIGNED_LONG,
+    xsd::UNSIGNED_INT,
+    xsd::UNSIGNED_SHORT,
+    xsd::UNSIGNED_BYTE,
+    xsd::POSITIVE_INTEGER,
+    xsd::NEGATIVE_INTEGER,
+    xsd::NON_POSITIVE_INTEGER,
+    xsd::NON_NEGATIVE_INTEGER,
+];
 
 impl Planner<'_> {
     /// `scope` gives what surrounds an `EXISTS`.
@@ -40,6 +57,14 @@ impl Planner<'_> {
                 }
                 *function = Function::Replace;
             }
+            Expression::FunctionCall(Function::Custom(iri), arguments)
+                if INTEGERS.contains(&iri.as_ref()) =>
+            {
+                let [source] = &mut arguments[..] else {
+                    return Err(Error::Invalid(format!("the cast {iri} takes 1 argument")));
+                };
+                *expression = cast(source, iri);
+            }
             _ => {}
         }
         for operand in operands(expression) {
@@ -55,6 +80,13 @@ impl Planner<'_> {
 fn call(name: &str, operands: [&mut Expression; 2]) -> Expression {
     let arguments = operands.map(|operand| replace(operand, Literal::from(true).into()));
     Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(name)), arguments.into())
+}
+
+/// `STRDT` puts back the datatype, which spareval takes off the function's result.
+fn cast(source: &mut Expression, datatype: &NamedNode) -> Expression {
+    let number = call(CAST, [source, &mut datatype.clone().into()]);
+    let text = Expression::FunctionCall(Function::Str, vec![number]);
+    Expression::FunctionCall(Function::StrDt, vec![text, datatype.clone().into()])
 }
 
 /// Regroups a chain of one associative operator as a balanced tree.

@@ -223,3 +223,18 @@ fn decimals_are_cut_off_after_18_digits() {
         assert_eq!(store.ask(text), rows, "{text}");
     }
 }
+
+#[test]
+fn every_integer_type_is_a_cast() {
+    let store = Fixture::plain(":a :n '042'");
+    for (expression, value) in [
+        ("xsd:int(?n)", "42"),
+        ("DATATYPE(xsd:long(?n))", "long"),
+        ("xsd:short(2.9) + 1", "3"),
+        ("xsd:byte(300)", "-"),
+        ("xsd:positiveInteger('x')", "-"),
+    ] {
+        let text = format!("SELECT ({expression} AS ?r) {{ :a :n ?n }}");
+        assert_eq!(store.ask(&text), value, "{text}");
+    }
+}

@@ -1,8 +1,9 @@
-//! Multiplies, divides and reads decimals as rules do, by cutting off what is too fine to hold.
+//! Computes as rules do, where spareval gives no number.
 //!
-//! For spareval such digits are an error, so that `500 / (10 / 3)` would have no value.
+//! It has no casts to `xsd:int` and its kin. And digits that are too fine to hold, which we cut off,
+//! are an error for it, so that `500 / (10 / 3)` would have no value.
 
-use crate::vocabulary::{DIVIDE, MULTIPLY};
+use crate::vocabulary::{CAST, DIVIDE, MULTIPLY};
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term};
 use pie_plan::{Expression, Function, Variable};
@@ -10,12 +11,13 @@ use pie_runtime::terms::{parse_term, push_term};
 use pie_runtime::values::Evaluator;
 use spareval::{ExpressionTerm, QueryEvaluator};
 
-/// Adds the functions that stand for `*` and `/`.
+/// Adds the functions that stand for `*`, `/` and those casts.
 pub(super) fn define(evaluator: QueryEvaluator) -> QueryEvaluator {
     let name = NamedNode::new_unchecked;
     evaluator
         .with_custom_function(name(MULTIPLY), operator(Function::Multiply))
         .with_custom_function(name(DIVIDE), operator(Function::Divide))
+        .with_custom_function(name(CAST), operator(Function::Cast))
 }
 
 /// A term's value in an expression.
