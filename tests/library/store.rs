@@ -132,6 +132,10 @@ fn names_and_terms_are_limited() -> Result<(), Error> {
     let long = "n".repeat(4097);
     assert_eq!(kind(transaction.add_ruleset(&long, Ruleset::empty())), ErrorKind::Refused);
     assert_eq!(kind(transaction.add_schema(&long, [&ex("g")])), ErrorKind::Refused);
+    for number in 1..1000 {
+        transaction.add_ruleset(&number.to_string(), Ruleset::empty())?;
+    }
+    assert_eq!(kind(transaction.add_ruleset("more", Ruleset::empty())), ErrorKind::Refused);
     for number in 0..1000 {
         transaction.add_schema(&number.to_string(), [&ex("g")])?;
     }
@@ -139,5 +143,22 @@ fn names_and_terms_are_limited() -> Result<(), Error> {
     let text = |bytes: usize| Triple::new(ex("a"), ex("b"), Literal::from("c".repeat(bytes - 2)));
     transaction.insert(&text(16_000_000))?;
     assert_eq!(kind(transaction.insert(&text(16_000_001))), ErrorKind::Data);
+    Ok(())
+}
+
+#[test]
+#[cfg(feature = "sparql")]
+fn a_query_on_demand_derives_what_the_store_lacks() -> Result<(), Error> {
+    let store = Store::new(Family)?;
+    let mut transaction = store.begin();
+    transaction.pause()?;
+    transaction.insert(&triple("a parent b"))?;
+    let snapshot = transaction.commit()?.snapshot();
+    for is_on in [false, true] {
+        let options = pie_reasoner::SparqlOptions::new().on_demand(is_on);
+        let answers =
+            snapshot.query_with("ASK { ?x <http://example.org/ancestor> ?y }", &options)?;
+        assert!(matches!(answers, pie_reasoner::Answers::Boolean(holds) if holds == is_on));
+    }
     Ok(())
 }

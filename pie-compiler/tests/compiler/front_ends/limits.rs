@@ -105,3 +105,15 @@ fn long_prefixes_cannot_fill_the_memory() {
     assert_eq!(codes(compile("ttl", &facts)), ["limit"]);
     assert_eq!(codes(compile("dlog", &format!("{facts}\n:A[?x] :- :B[?x] ."))), ["limit"]);
 }
+
+#[test]
+fn same_individual_atoms_are_limited() {
+    let rule = |atoms: usize| {
+        let same = |n| format!("SameIndividualAtom(Variable(:x) Variable(:y{n}))");
+        let body: String = (0..atoms).map(same).collect();
+        let class = |name| format!("ClassAtom(:{name} Variable(:x))");
+        format!("Ontology(DLSafeRule(Body({}{body}) Head({})))", class("A"), class("B"))
+    };
+    compile("ofn", &rule(10)).unwrap();
+    assert_eq!(codes(compile("ofn", &rule(11))), ["limit"]);
+}
