@@ -35,8 +35,6 @@ impl Sources {
                 StartError::Setting(format!("`{}` is not a folder", folder.display()))
             })
         };
-        #[cfg(feature = "https")]
-        drop(rustls::crypto::ring::default_provider().install_default());
         let agent = ureq::Agent::config_builder()
             .max_redirects(0)
             .proxy(None)
