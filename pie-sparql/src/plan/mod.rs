@@ -6,6 +6,7 @@
 
 mod expression;
 mod join;
+mod labels;
 mod magic;
 pub(crate) mod statistics;
 mod variables;
@@ -161,6 +162,7 @@ impl Planner<'_> {
                 return Err(Error::Refused(format!("SERVICE {name}: remote services are off")));
             }
             _ => {
+                self.scope_labels(pattern);
                 if let Group { aggregates, .. } = pattern {
                     aggregates
                         .iter_mut()

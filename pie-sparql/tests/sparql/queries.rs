@@ -238,3 +238,14 @@ fn every_integer_type_is_a_cast() {
         assert_eq!(store.ask(&text), value, "{text}");
     }
 }
+
+#[test]
+fn a_label_is_one_blank_node_in_a_row_and_new_in_the_next() {
+    let store = Fixture::plain(":a :n 1, 2, 3");
+    let binds = "BIND(BNODE('a b') AS ?x) BIND(BNODE('a b') AS ?y) BIND(BNODE('c') AS ?z)";
+    let rows = format!("{{ ?s :n ?n {binds} FILTER(isBlank(?x) && ?x = ?y && ?x != ?z) }}");
+    assert_eq!(store.ask(&format!("SELECT (COUNT(DISTINCT ?x) AS ?c) {rows}")), "3");
+    let joined =
+        "SELECT (COUNT(*) AS ?c) { { BIND(BNODE('a') AS ?x) } { BIND(BNODE('a') AS ?y) } }";
+    assert_eq!(store.ask(joined), "1");
+}
