@@ -11,7 +11,7 @@ use crate::runner::{Stop, ensure, for_all, same};
 use crate::stratified::stratified;
 use fastrand::Rng;
 use pie_plan::kernel::NONE;
-use pie_plan::{Context, Defaults, Program, Source};
+use pie_plan::{Atom, Context, Defaults, Program, Source};
 use pie_runtime::batch::Batch;
 use pie_runtime::engine::Settings;
 use pie_runtime::ruleset::{Compiler, Ruleset};
@@ -116,6 +116,13 @@ fn limited() -> Options {
     Options { max_inferred: Some(5_000), max_depth: Some(4), ..Options::default() }
 }
 
+/// Whether a ruleset derives otherwise for having this axiom itself. One that names a graph decides
+/// where copies over equality lie, and those of `rdfs:member` decide which ones `rdf:_n` gets.
+fn shapes_its_ruleset(axiom: &Atom) -> bool {
+    let is_member = axiom.terms[0].constant().is_some_and(|it| it.0.ends_with("#member>"));
+    is_member || matches!(axiom.context, Context::Graph(_))
+}
+
 /// Runs the history. `also` may check the statements after each step in another way.
 fn check(
     case: &Case,
@@ -139,10 +146,7 @@ fn check(
             .by_ref()
             .take(if disabled == state.disabled { 0 } else { case.axioms.len() / 4 + 1 })
             .collect();
-        // Whether the rules name a graph decides where copies of its statements over equality lie.
-        next.axioms.extend(
-            program.axioms.iter().filter(|it| matches!(it.context, Context::Graph(_))).cloned(),
-        );
+        next.axioms.extend(program.axioms.iter().filter(|it| shapes_its_ruleset(it)).cloned());
         program =
             Program { axioms: [program.axioms, next.axioms.clone()].concat(), ..next.clone() };
         let before = std::mem::replace(&mut expected, fresh(case, &program, &state, options)?);
