@@ -35,8 +35,17 @@ pub fn load(
     Ok(lines(&dictionary, &loader.finish().batch))
 }
 
+/// The line with no space in its literal, so that each word is a term.
+fn in_words(line: &str) -> String {
+    let (Some(start), Some(end)) = (line.find('"'), line.rfind('"')) else {
+        return line.to_owned();
+    };
+    [&line[..start], &line[start..end].replace(' ', "\\u0020"), &line[end..]].concat()
+}
+
 /// Sorted lines in which each blank node is named after all that is said around it.
 fn without_labels(lines: &[String]) -> Vec<String> {
+    let lines = Vec::from_iter(lines.iter().map(|line| in_words(line)));
     let shape = |line: &str, node: &str| -> String {
         let hide = |word| {
             if word == node {
@@ -78,7 +87,9 @@ pub fn assert_agreement(text: &[u8], format: Format, chunk_bytes: usize) -> bool
             assert!(line(&ours) <= line(expected), "{shown:?}: {ours}, not {expected}");
         }
         (Err(ours), Err(expected)) => {
-            assert_eq!(ours.to_string(), expected.to_string(), "{shown:?}")
+            // The library words this one in two ways, by whether it has seen a line end.
+            let words = |error: &ReadError| error.to_string().replace("end of file", "end");
+            assert_eq!(words(&ours), words(expected), "{shown:?}")
         }
         other => panic!("{shown:?}: {other:?}"),
     }

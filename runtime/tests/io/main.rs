@@ -1,6 +1,7 @@
 //! Loading and writing, against the parsers of `pie-formats`.
 
 mod agreement;
+mod findings;
 mod loading;
 mod oracle;
 mod writing;
