@@ -71,25 +71,31 @@ fn without_labels(lines: &[String]) -> Vec<String> {
     lines
 }
 
+/// Whether the words and the column depend on where the library took over from our parser.
+fn is_worded_by_chance(error: &ReadError) -> bool {
+    ["Unexpected end", "{|"].iter().any(|words| error.to_string().contains(words))
+}
+
 /// Panics if the two disagree on this text, and says whether it is valid.
 pub fn assert_agreement(text: &[u8], format: Format, chunk_bytes: usize) -> bool {
     let input = || Input::reader("x", text).with_format(format).with_base("http://b/c/d");
     let expected: Result<Vec<_>, _> =
         input().quads().and_then(|quads| quads.map(|quad| Ok(quad?.to_string())).collect());
     let shown = String::from_utf8_lossy(text);
+    let line = |error: &ReadError| error.position.map_or(u64::MAX, |at| at.line);
     match (load(input(), |it| it.with_chunk_bytes(chunk_bytes)), &expected) {
         (Ok(ours), Ok(expected)) => {
             assert_eq!(without_labels(&ours), without_labels(expected), "{shown:?}")
         }
         // The library may notice an open quote only on a later line.
         (Err(ours), Err(expected)) if format.is_line_based() => {
-            let line = |error: &ReadError| error.position.map_or(u64::MAX, |at| at.line);
             assert!(line(&ours) <= line(expected), "{shown:?}: {ours}, not {expected}");
         }
+        (Err(ours), Err(expected)) if is_worded_by_chance(expected) => {
+            assert_eq!(line(&ours), line(expected), "{shown:?}")
+        }
         (Err(ours), Err(expected)) => {
-            // The library words this one in two ways, by whether it has seen a line end.
-            let words = |error: &ReadError| error.to_string().replace("end of file", "end");
-            assert_eq!(words(&ours), words(expected), "{shown:?}")
+            assert_eq!(ours.to_string(), expected.to_string(), "{shown:?}")
         }
         other => panic!("{shown:?}: {other:?}"),
     }

@@ -13,6 +13,8 @@ fn a_label_within_a_literal_is_no_blank_node() {
 }
 
 #[test]
-fn a_lone_brace_is_refused() {
-    assert!(!assert_agreement(b"{\0", Format::TriG, 100));
+fn a_broken_graph_is_refused_at_its_line() {
+    for text in ["{\0", "{|}", "\n<a:g> { <a:s> <a:p> <a:o> . "] {
+        assert!(!assert_agreement(text.as_bytes(), Format::TriG, 100));
+    }
 }
