@@ -206,7 +206,12 @@ impl<'r> Run<'r> {
         let Some(first) = first else { return Ok(()) };
         let (role, forms) = (&reasoner.teams.roles[first], &reasoner.rules[first].forms);
         let delta = match role.transitive.as_ref().filter(|_| !self.is_stale) {
-            Some(shape) => self.close_transitive(forms.start, shape, &work),
+            Some(shape) => {
+                let delta = self.close_transitive(forms.start, shape, &work);
+                self.work(first).closing =
+                    delta.iter().map(|(_, block)| Arc::clone(block)).collect();
+                delta
+            }
             None => self.join(work),
         };
         self.rounds += 1;

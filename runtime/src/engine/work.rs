@@ -5,6 +5,7 @@ use super::teams::Transitive;
 use super::world::World;
 use crate::storage::{Block, Key, block_matches, sorted};
 use crate::terms::Id;
+use hashbrown::HashSet;
 use pie_plan::kernel::{Flow, NONE};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -25,6 +26,8 @@ pub(super) struct Work {
     pub(super) whole: Vec<usize>,
     pub(super) unread: Vec<Unread>,
     pub(super) seeded: Vec<(usize, Vec<Vec<Id>>)>,
+    /// What a transitive rule itself concluded last. It may match the guards, but opens no relation.
+    pub(super) closing: Vec<Arc<Block>>,
 }
 
 /// The relations that a transitive rule has to close, each with its new rows unless all are.
@@ -43,12 +46,16 @@ pub(super) fn open_relations(
     };
     let mut starts = Vec::from_iter((!work.whole.is_empty()).then(blank));
     let mut edges: BTreeMap<Key, Vec<&Arc<Block>>> = BTreeMap::new();
+    let closing: HashSet<_> = work.closing.iter().map(Arc::as_ptr).collect();
     for Unread { key, block, .. } in &work.unread {
         for guard in shape.guards.premises.iter().filter(|guard| guard.context == key.context) {
             for triple in block_matches(*key, block, world.pattern(guard, &[])) {
                 let mut terms = blank();
                 starts.extend(guard.bind(triple, &mut terms).then_some(terms));
             }
+        }
+        if closing.contains(&Arc::as_ptr(block)) {
+            continue;
         }
         let blocks = edges.entry(*key).or_default();
         // Each variant of the rule has queued the same block.
